@@ -1,0 +1,1 @@
+"""The cocotb benches, one a block. Installed as `fxmodel.cocotb_tb`."""

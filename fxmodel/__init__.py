@@ -1,0 +1,1 @@
+"""Bit-accurate fixed-point model of an LDPC-coded differential receiver."""

@@ -1,0 +1,82 @@
+"""The one description of a code that every block works from."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    """One position of a quasi-cyclic code, as rows of Z × Z circulants.
+
+    An edge `(delay, column, shift)` of a row joins check k of that row at position t to lane
+    `(k + shift) mod Z` of `column` at position `t − delay`. A row may hold a column twice, with
+    two shifts. A block code has no delays; a matrix without structure has Z = 1.
+    """
+
+    circulant: int  # Z
+    columns: int
+    edges: np.ndarray  # int32 [edge, (delay, column, shift)], row after row
+    row_starts: np.ndarray  # int32 [rows + 1]: where each row begins in `edges`
+    punctured: tuple[int, ...] = ()  # columns that are not sent
+
+    @classmethod
+    def from_rows(
+        cls,
+        circulant: int,
+        columns: int,
+        rows: Iterable[Iterable[Sequence[int]]],
+        punctured: Iterable[int] = (),
+    ) -> "Code":
+        ordered = [sorted(map(tuple, row)) for row in rows]
+        edges = np.array([edge for row in ordered for edge in row], np.int32).reshape(-1, 3)
+        starts = np.cumsum([0, *map(len, ordered)], dtype=np.int32)
+        return cls(circulant, columns, edges, starts, tuple(sorted(punctured)))
+
+    @property
+    def rows(self) -> int:
+        return len(self.row_starts) - 1
+
+    @cached_property
+    def row_slices(self) -> list[slice]:
+        return [slice(start, end) for start, end in pairwise(self.row_starts.tolist())]
+
+    @cached_property
+    def memory(self) -> int:
+        """m_s: how many earlier positions a check reaches."""
+        return int(self.edges[:, 0].max())
+
+    @cached_property
+    def variable_degrees(self) -> np.ndarray:
+        return np.bincount(self.edges[:, 1], minlength=self.columns)
+
+    @cached_property
+    def check_degrees(self) -> np.ndarray:
+        return np.diff(self.row_starts)
+
+    @cached_property
+    def taps(self) -> np.ndarray:
+        """[edge, check]: each check's variable, as a flat index into [m_s + 1, column, lane].
+
+        The positions are in order of time, so the check's own position is the last.
+        """
+        delay, column, shift = self.edges.astype(np.int64).T[:, :, None]
+        lane = (np.arange(self.circulant) + shift) % self.circulant
+        return ((self.memory - delay) * self.columns + column) * self.circulant + lane
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for equal codes, wherever they came from."""
+        head = [self.circulant, self.columns, self.rows, len(self.punctured), *self.punctured]
+        numbers = np.concatenate([head, self.row_starts, self.edges.ravel()])
+        return hashlib.sha256(numbers.astype("<i4").tobytes()).hexdigest()
+
+    def syndrome(self, bits: np.ndarray) -> np.ndarray:
+        """One check position's parities [row, check], from bits [m_s + 1, column, lane]."""
+        seen = bits.ravel()[self.taps].astype(np.uint8)
+        running = np.bitwise_xor.accumulate(np.insert(seen, 0, 0, axis=0))
+        return running[self.row_starts[1:]] ^ running[self.row_starts[:-1]]

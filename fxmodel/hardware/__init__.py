@@ -1,0 +1,1 @@
+"""From a design to hardware: vectors, RTL parameters, simulators and synthesis."""

@@ -1,0 +1,1 @@
+"""The named designs, one TOML file each."""

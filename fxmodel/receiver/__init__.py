@@ -1,0 +1,1 @@
+"""The NumPy receiver: the specification that every other form must equal."""

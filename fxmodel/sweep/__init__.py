@@ -1,0 +1,1 @@
+"""Error-rate measurement, from one frame to a whole sweep."""

@@ -1,0 +1,1 @@
+"""The SystemVerilog and HLS sources. Installed as `fxmodel.rtl_ref`."""
