@@ -37,6 +37,22 @@ class Code:
         starts = np.cumsum([0, *map(len, ordered)], dtype=np.int32)
         return cls(circulant, columns, edges, starts, tuple(sorted(punctured)))
 
+    @classmethod
+    def from_edges(
+        cls,
+        circulant: int,
+        columns: int,
+        rows: int,
+        row: np.ndarray,
+        edges: np.ndarray,
+        punctured: Iterable[int] = (),
+    ) -> "Code":
+        """From edges [edge, (delay, column, shift)] in any order, and the row of each."""
+        order = np.lexsort((*edges.T[::-1], row))
+        starts = np.searchsorted(row[order], np.arange(rows + 1)).astype(np.int32)
+        ordered = edges[order].astype(np.int32)
+        return cls(circulant, columns, ordered, starts, tuple(sorted(punctured)))
+
     @property
     def rows(self) -> int:
         return len(self.row_starts) - 1
@@ -44,6 +60,11 @@ class Code:
     @cached_property
     def row_slices(self) -> list[slice]:
         return [slice(start, end) for start, end in pairwise(self.row_starts.tolist())]
+
+    @cached_property
+    def edge_rows(self) -> np.ndarray:
+        """The row of each edge."""
+        return np.repeat(np.arange(self.rows), self.check_degrees)
 
     @cached_property
     def memory(self) -> int:

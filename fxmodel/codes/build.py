@@ -1,0 +1,71 @@
+"""From the [code] section of a design to its code."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from fxmodel import rng
+from fxmodel.codes.code import Code
+from fxmodel.codes.graph import Graph, block_graph, coupled_graph
+from fxmodel.codes.profile import column_counts, is_capped, profile_rows
+from fxmodel.codes.shifts import choose_shifts
+from fxmodel.design import MAX_POSITION_BITS, CodeSpec
+from fxmodel.errors import FxError
+
+MAX_BUILT_PAIRS = 1 << 20  # ordered pairs of circulants in one column, over all columns
+
+# Whether each attempt keeps to the pipeline's wishes: having no 4-cycles matters more.
+_ATTEMPTS = (True, True, False, False)
+
+
+def build_code(spec: CodeSpec) -> Code:
+    """The code of a design: the same on any machine, and built once."""
+    return _construct(replace(spec, positions=1))
+
+
+@lru_cache(maxsize=32)
+def _construct(spec: CodeSpec) -> Code:
+    coupled = spec.kind == "coupled"
+    wire = _coupled(spec) if coupled else _profile(spec)
+    for attempt, pipelined in enumerate(_ATTEMPTS):
+        key = rng.stream_key(spec.seed, rng.Stream.CODE, attempt)
+        graph = wire(rng.stream_key(key, 0), pipelined)
+        shifts = choose_shifts(graph, spec.circulant, rng.stream_key(key, 1))
+        if shifts is not None:
+            edges = np.stack([graph.delay, graph.column, shifts], axis=1)
+            return Code.from_edges(spec.circulant, graph.columns, graph.rows, graph.row, edges)
+    keys = "code.circulant or code.lift" if coupled else "code.length, or code.circulant with it"
+    raise FxError(f"found no code of this size without 4-cycles; raise {keys}")
+
+
+def _coupled(spec: CodeSpec) -> Callable[[int, bool], Graph]:
+    entries = np.array(spec.protograph)
+    degrees = entries.sum(axis=(0, 1))
+    if not degrees.all() or not entries.sum(axis=(0, 2)).all():
+        raise FxError("code.protograph has a row or column of zeros at every delay; remove it")
+    if entries.shape[1] >= entries.shape[2]:
+        raise FxError("code.protograph leaves no information bits; give it more columns than rows")
+    if len(degrees) * spec.lift * spec.circulant > MAX_POSITION_BITS:
+        raise FxError(
+            f"a position has more than {MAX_POSITION_BITS} bits; lower code.lift or code.circulant"
+        )
+    _check_size(spec.lift * int((degrees**2).sum()), "lower code.lift and raise code.circulant")
+    return partial(coupled_graph, spec.protograph, spec.lift)
+
+
+def _profile(spec: CodeSpec) -> Callable[[int, bool], Graph]:
+    rows = profile_rows(spec)
+    _check_size(2 * rows * spec.check_degree, "raise code.circulant")
+    counts = column_counts(spec)
+    _check_size(sum(n * degree**2 for degree, n in counts.items()), "raise code.circulant")
+    return partial(block_graph, counts, rows, is_capped(spec) and 2 in counts)
+
+
+def _check_size(pairs: int, remedy: str) -> None:
+    if pairs > MAX_BUILT_PAIRS:
+        raise FxError(
+            f"too many circulants: the columns' squared degrees add up to more than "
+            f"{MAX_BUILT_PAIRS}; {remedy}"
+        )
