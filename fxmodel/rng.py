@@ -36,7 +36,7 @@ def words(key: int, count: int) -> np.ndarray:
 
 
 def stream_key(*parts: int) -> int:
-    """The key of the stream named by some numbers, such as (seed, Stream.NOISE, frame, position)."""
+    """The key of the stream that some numbers name, such as (seed, stream, frame, position)."""
     key = 0
     for part in parts:
         key = int(words(key ^ part, 1)[0])

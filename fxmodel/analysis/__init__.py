@@ -1,0 +1,1 @@
+"""Code design: EXIT charts, achievable rates, degree profiles and protographs."""

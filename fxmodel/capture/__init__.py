@@ -1,0 +1,1 @@
+"""Encoding and decoding files of bits and samples, with no simulated channel."""

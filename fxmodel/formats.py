@@ -1,0 +1,73 @@
+"""Fixed-point words and the two roundings, both to nearest with halves away from zero."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fxmodel.errors import FxError
+
+if TYPE_CHECKING:
+    from fxpmath import Fxp
+
+SCALE_BITS = 8  # a scale factor is built as a whole number of 256ths
+
+
+def round_away(values: np.ndarray) -> np.ndarray:
+    """The nearest whole numbers. Adding 0.5 first would round 0.49999997 up."""
+    whole = np.trunc(values)
+    return whole + np.trunc(2 * (values - whole))
+
+
+def scale_numerator(scale: float) -> int:
+    return math.floor(scale * (1 << SCALE_BITS) + 0.5)
+
+
+def rescale(words: np.ndarray, scale: float) -> np.ndarray:
+    """Words times a scale factor, rounded."""
+    size = (np.abs(words) * scale_numerator(scale) + (1 << SCALE_BITS - 1)) >> SCALE_BITS
+    return np.sign(words) * size
+
+
+@dataclass(frozen=True)
+class Format:
+    """A two's-complement word of `bits` bits whose LSB stands for the LLR `step`.
+
+    The range is symmetric, ±`limit`, so negation is safe. The one code below it reads as −`limit`.
+    """
+
+    bits: int
+    step: float = 1.0
+
+    @classmethod
+    def holding(cls, limit: int, step: float = 1.0) -> "Format":
+        """The narrowest format that holds ±`limit`."""
+        return cls(limit.bit_length() + 1, step)
+
+    @property
+    def limit(self) -> int:
+        return (1 << self.bits - 1) - 1
+
+    def saturate(self, words: np.ndarray) -> np.ndarray:
+        return np.clip(words, -self.limit, self.limit)
+
+    def quantize(self, llrs: np.ndarray) -> np.ndarray:
+        """The words nearest to some LLRs."""
+        return round_away(self.saturate(np.asarray(llrs) / self.step)).astype(np.int32)
+
+    def to_fxp(self, words: np.ndarray | int = 0) -> "Fxp":
+        """These words as an fxpmath number. A step that is no power of two becomes its `scale`."""
+        from fxpmath import Fxp  # slow to import, and only an interface
+
+        mantissa, exponent = math.frexp(self.step)
+        number = Fxp(None, signed=True, n_word=self.bits, n_frac=1 - exponent, scale=2 * mantissa)
+        return number.set_val(self.saturate(np.asarray(words)), raw=True)
+
+    @classmethod
+    def from_fxp(cls, number: "Fxp") -> tuple["Format", np.ndarray]:
+        """The format and the words of an fxpmath number."""
+        if not number.signed or number.bias:
+            raise FxError(f"{number.dtype} cannot hold an LLR; give a signed Fxp with no bias")
+        found = cls(number.n_word, math.ldexp(number.scale, -number.n_frac))
+        return found, found.saturate(np.asarray(number.val)).astype(np.int32)

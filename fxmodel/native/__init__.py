@@ -1,0 +1,1 @@
+"""The C++ engine: the NumPy model, bit for bit, at SIMD speed."""

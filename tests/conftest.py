@@ -1,0 +1,58 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from fxmodel.cli.main import main
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--references",
+        metavar="DIR",
+        help="a folder with the public matrices named in docs/codes.md; adds the tests on them",
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--references") is None:
+        needing = [item for item in items if "references" in item.fixturenames]
+        items[:] = [item for item in items if item not in needing]
+        config.hook.pytest_deselected(items=needing)
+
+
+@pytest.fixture(scope="session")
+def references(request):
+    return Path(request.config.getoption("--references")).resolve()
+
+
+class Cli:
+    """Runs `fxmodel` in this process."""
+
+    def __init__(self, capsys):
+        self.capsys = capsys
+
+    def __call__(self, *words):
+        """The exit status, standard output and standard error."""
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *self.capsys.readouterr()
+
+    def json(self, *words):
+        status, out, err = self(*words, "--json")
+        assert status == 0, err
+        return json.loads(out)
+
+    def error(self, *words):
+        """The message of a command that must refuse its input."""
+        status, _, err = self(*words)
+        assert status == 2, err
+        assert "Traceback" not in err
+        return err
+
+
+@pytest.fixture
+def cli(capsys):
+    return Cli(capsys)
