@@ -3,18 +3,20 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
+from pathlib import Path
 
 import numpy as np
 
 from fxmodel import rng
 from fxmodel.codes.code import Code
+from fxmodel.codes.code_file import read_code
 from fxmodel.codes.graph import Graph, block_graph, coupled_graph
 from fxmodel.codes.profile import column_counts, is_capped, profile_rows
 from fxmodel.codes.shifts import choose_shifts
 from fxmodel.design import MAX_POSITION_BITS, CodeSpec
 from fxmodel.errors import FxError
 
-MAX_BUILT_PAIRS = 1 << 20  # ordered pairs of circulants in one column, over all columns
+MAX_BUILT_PAIRS = 1 << 20  # the sum of the circulant columns' squared degrees
 
 # Whether each attempt keeps to the pipeline's wishes: having no 4-cycles matters more.
 _ATTEMPTS = (True, True, False, False)
@@ -22,7 +24,20 @@ _ATTEMPTS = (True, True, False, False)
 
 def build_code(spec: CodeSpec) -> Code:
     """The code of a design: the same on any machine, and built once."""
-    return _construct(replace(spec, positions=1))
+    if spec.kind != "file":
+        return _construct(replace(spec, positions=1))
+    path = Path(str(spec.path))
+    try:
+        state = path.stat()
+    except OSError as error:
+        raise FxError(f"{path}: {error.strerror}; check the path") from None
+    return _read(path, (state.st_ino, state.st_size, state.st_ctime_ns))
+
+
+@lru_cache(maxsize=8)
+def _read(path: Path, _version: tuple[int, ...]) -> Code:
+    """The version is part of the cache's key, so that a file is read again after an edit."""
+    return read_code(path)
 
 
 @lru_cache(maxsize=32)
@@ -35,7 +50,7 @@ def _construct(spec: CodeSpec) -> Code:
         shifts = choose_shifts(graph, spec.circulant, rng.stream_key(key, 1))
         if shifts is not None:
             edges = np.stack([graph.delay, graph.column, shifts], axis=1)
-            return Code.from_edges(spec.circulant, graph.columns, graph.rows, graph.row, edges)
+            return Code.from_edges(spec.circulant, graph.columns, graph.row, edges)
     keys = "code.circulant or code.lift" if coupled else "code.length, or code.circulant with it"
     raise FxError(f"found no code of this size without 4-cycles; raise {keys}")
 

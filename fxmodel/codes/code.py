@@ -42,14 +42,16 @@ class Code:
         cls,
         circulant: int,
         columns: int,
-        rows: int,
         row: np.ndarray,
         edges: np.ndarray,
         punctured: Iterable[int] = (),
     ) -> "Code":
-        """From edges [edge, (delay, column, shift)] in any order, and the row of each."""
+        """From edges [edge, (delay, column, shift)] in any order, and the row of each.
+
+        Rows that have no edge are left out.
+        """
         order = np.lexsort((*edges.T[::-1], row))
-        starts = np.searchsorted(row[order], np.arange(rows + 1)).astype(np.int32)
+        starts = np.cumsum(np.append(0, np.unique(row, return_counts=True)[1]), dtype=np.int32)
         ordered = edges[order].astype(np.int32)
         return cls(circulant, columns, ordered, starts, tuple(sorted(punctured)))
 

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from fxmodel.codes.code import Code
-from fxmodel.codes.stage import Stage, plan_stage
+from fxmodel.codes.stage import Stage, plan_block, plan_closing, plan_steady
 from fxmodel.errors import FxError
 
 MAX_EXTRA_TAIL = 8  # positions that termination may take beyond m_s
@@ -71,13 +71,16 @@ def build_encoder(code: Code) -> Encoder:
     T positions; and so, by linearity, can all that it ever makes.
     """
     if code.memory == 0:
-        return Encoder(code, _closing_stage(code, 1), 1)
+        stage = _closing_stage(code, 1)
+        if not stage.information.any():
+            raise FxError("the code's checks leave no information bits; is its matrix transposed?")
+        return Encoder(code, stage, 1)
     fewest = (code.columns - code.rows) * code.circulant
-    steady = plan_stage(code, 1, closing=False)
+    steady = plan_steady(code, 1)
     for span in range(code.memory, code.memory + MAX_EXTRA_TAIL + 1):
         short, long = (int(_closing_stage(code, n).information.sum()) for n in (span, span + 1))
         while steady.information[0].sum() > max(fewest, long - short) and steady.span <= span:
-            steady = plan_stage(code, steady.span + 1, closing=False)
+            steady = plan_steady(code, steady.span + 1)
         if steady.information[0].sum() == long - short:
             return Encoder(code, steady, span)
     raise FxError(
@@ -88,4 +91,4 @@ def build_encoder(code: Code) -> Encoder:
 
 @lru_cache(maxsize=64)
 def _closing_stage(code: Code, span: int) -> Stage:
-    return plan_stage(code, span, closing=True)
+    return plan_closing(code, span) if code.memory else plan_block(code)

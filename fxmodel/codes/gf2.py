@@ -49,7 +49,8 @@ def eliminate(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarr
     work = np.hstack([left, right])
     octets = work.view(np.uint8)
     unused = np.ones(len(work), bool)
-    pivots, pivot_rows = [], []
+    pivots: list[int] = []
+    pivot_rows = []
     for octet in range(8 * left.shape[1]):
         if len(pivots) == len(work):
             break

@@ -33,7 +33,7 @@ def column_counts(spec: CodeSpec) -> dict[int, int]:
     """Columns of each degree: nearest to `fractions`, with exactly the edges that the rows hold."""
     if len(spec.fractions) != len(spec.degrees) or len(set(spec.degrees)) < len(spec.degrees):
         raise FxError("code.degrees and code.fractions: give each degree once, with one fraction")
-    if abs(sum(map(_exact, spec.fractions)) - 1) > Fraction(1, 50):
+    if abs(sum(spec.fractions) - 1) > 0.0205:
         raise FxError(f"code.fractions add up to {sum(spec.fractions):g}; make them add up to 1")
     rows, columns = profile_rows(spec), spec.length // spec.circulant
     wanted = {d: _exact(f) * columns for d, f in zip(spec.degrees, spec.fractions, strict=True)}

@@ -1,7 +1,5 @@
 """The second lifting step: a shift for each circulant, chosen against short cycles."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from fxmodel import rng
@@ -38,14 +36,15 @@ def choose_shifts(graph: Graph, circulant: int, key: int) -> np.ndarray | None:
 
 def _longer_walks(graph: Graph, degrees: np.ndarray) -> list[np.ndarray]:
     """For each length, the walks through as many of the degrees, lowest first, as can be listed."""
-    found = []
+    found: list[np.ndarray] = []
     allowed = np.unique(degrees).tolist()
     for checks in range(3, _LONGEST + 1):
-        while allowed and len(found) < checks - 2:
-            with suppress(TooManyWalks):
+        while allowed:
+            try:
                 found.append(closed_walks(graph, checks, allowed[-1], _MAX_WALKS))
                 break
-            allowed.pop()
+            except TooManyWalks:
+                allowed.pop()
         # Beyond 8-cycles, only those with hardly any way out are worth the time.
         allowed = [degree for degree in allowed if checks < 4 or degree == 2]
     return found

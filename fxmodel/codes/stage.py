@@ -13,10 +13,13 @@ import numpy as np
 
 from fxmodel.codes import gf2
 from fxmodel.codes.code import Code
+from fxmodel.codes.gap import Gap
 from fxmodel.errors import FxError
 
 MAX_GAP_BITS = 1 << 15
-_WORK_WORDS = 1 << 24  # of the table of every bit's effect on the gap, held at a time
+_MAX_STANDARD_GAP_BITS = 1 << 13
+
+_Equation = list[tuple[int, int]]  # (slot, shift)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,38 +67,67 @@ class Stage:
             flat[taps[0]] ^= np.bitwise_xor.reduce(flat[taps])
 
 
-def plan_stage(code: Code, span: int, closing: bool) -> Stage:
-    """The plan for the checks of `span` positions, and if `closing` for the m_s after them too.
+def plan_steady(code: Code, span: int) -> Stage:
+    """For the checks of `span` positions, with as little parity in the first as is possible."""
+    slots = _own_slots(code, span)
+    return _plan(code, span, span, [slots[:, 1:].ravel(), slots[:, 0]])
 
-    If not `closing`, the first position gets as little of the parity as is possible.
+
+def plan_closing(code: Code, span: int) -> Stage:
+    """For all the checks that the last `span` positions of a chain take part in."""
+    return _plan(code, span, span + code.memory, [_own_slots(code, span).ravel()])
+
+
+def plan_block(code: Code) -> Stage:
+    """With the parity in the last columns, as standards have it, if they can hold it cheaply.
+
+    A code whose degrees only rise, such as one built from a profile, has it in the first.
     """
-    z, own = code.circulant, code.memory * code.columns
-    slots = own + span * code.columns
-    equations = _equations(code, span + (code.memory if closing else 0), slots)
-    # Low columns are tried first as parity: they have the low degrees.
-    by_column = np.arange(own, slots).reshape(span, code.columns).T
-    groups = [by_column.ravel()] if closing else [by_column[:, 1:].ravel(), by_column[:, 0]]
-    peeled, gap = _triangulate(equations, groups, z)
-    if len(gap) * z > MAX_GAP_BITS:
+    split, steps = code.columns - code.rows, np.diff(code.variable_degrees)
+    if split > 0 and not (steps.any() and steps.min() >= 0):
+        backwards = np.arange(code.columns)[::-1]
+        equations = _equations(code, 1, code.columns)
+        peeled, gap = _triangulate(equations, [backwards[: code.rows]], code.circulant)
+        if len(gap) * code.circulant <= _MAX_STANDARD_GAP_BITS:
+            stage = _finish(code, 1, peeled, gap, backwards)
+            if stage.information[0, :split].all():
+                return stage
+    return plan_closing(code, 1)
+
+
+def _own_slots(code: Code, span: int) -> np.ndarray:
+    """[column, position]: in this order they are tried as parity."""
+    return (code.memory * code.columns + np.arange(span * code.columns)).reshape(span, -1).T
+
+
+def _plan(code: Code, span: int, check_positions: int, groups: list[np.ndarray]) -> Stage:
+    equations = _equations(code, check_positions, (code.memory + span) * code.columns)
+    peeled, gap = _triangulate(equations, groups, code.circulant)
+    if (checks := len(gap) * code.circulant) > MAX_GAP_BITS:
         raise FxError(
-            f"encoding this code needs a dense system of {len(gap) * z} checks, over the limit of "
+            f"encoding this code needs a dense system of {checks} checks, past the limit of "
             f"{MAX_GAP_BITS}; use a shorter code or one with more columns of degree 2"
         )
+    return _finish(code, span, peeled, gap, np.concatenate(groups))
+
+
+def _finish(
+    code: Code, span: int, peeled: list[_Equation], gap: list[_Equation], order: np.ndarray
+) -> Stage:
+    """Solve the gap with the first slots in `order` that can."""
+    z = code.circulant
     terms = np.array([term for row in peeled + gap for term in row], np.int32).reshape(-1, 2)
     starts = np.cumsum([0, *map(len, peeled + gap)], dtype=np.int32)
-    free = np.ones((slots, z), bool)
+    free = np.ones(((code.memory + span) * code.columns, z), bool)
     free[terms[starts[: len(peeled)], 0]] = False
-    order = np.concatenate(groups)
     candidates = (order[free[order, 0], None] * z + np.arange(z)).ravel()
-    system = _Gap(_equation_taps(terms, starts, z), len(peeled), free.size)
+    taps = _equation_taps(terms, starts, z)
+    system = Gap(taps[: len(peeled)], taps[len(peeled) :], free.size)
     gap_bits, gap_matrix = system.solve(candidates, len(gap) * z)
     free.reshape(-1)[gap_bits] = False
-    information = free[own:].reshape(span, code.columns, z)
+    information = free.reshape(-1, code.columns, z)[-span:]
     information.flags.writeable = False
     return Stage(information, terms, starts, len(peeled), gap_bits.astype(np.int32), gap_matrix)
-
-
-_Equation = list[tuple[int, int]]  # (slot, shift)
 
 
 def _equations(code: Code, positions: int, slots: int) -> list[_Equation]:
@@ -161,62 +193,3 @@ def _equation_taps(terms: np.ndarray, starts: np.ndarray, z: int) -> list[np.nda
     slot, shift = terms.astype(np.int64).T[:, :, None]
     taps = slot * z + (np.arange(z) + shift) % z
     return [taps[start:end] for start, end in pairwise(starts.tolist())]
-
-
-@dataclass(frozen=True)
-class _Gap:
-    """The checks that peeling leaves, as functions of the bits that it does not set."""
-
-    taps: list[np.ndarray]
-    peeled: int
-    bits: int
-
-    def solve(self, candidates: np.ndarray, checks: int) -> tuple[np.ndarray, np.ndarray]:
-        """The first candidates that can set these checks at will, and the matrix that does so."""
-        chosen = np.zeros(0, np.int64)
-        unreached = gf2.identity(checks)  # sums of checks that no chosen bit changes
-        while len(unreached):
-            # A batch a little wider than the rank that is missing keeps elimination cheap.
-            batch, effects = self._effects(unreached, checks, candidates, 2 * len(unreached) + 512)
-            if not len(batch):
-                break
-            pivots, unreached = gf2.eliminate(effects, unreached)
-            chosen = np.concatenate([chosen, batch[pivots]])
-            if len(pivots) == checks:
-                return chosen, unreached
-            unreached = unreached[len(pivots) :]
-        if not len(chosen):
-            return chosen, np.zeros((0, -(-checks // 64)), "<u8")
-        chosen, effects = self._effects(gf2.identity(checks), checks, chosen, len(chosen))
-        return chosen, gf2.eliminate(effects, gf2.identity(checks))[1][: len(chosen)]
-
-    def _effects(
-        self, sums: np.ndarray, checks: int, candidates: np.ndarray, count: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The first `count` candidates that change any sum of checks, and [sum, candidate]: which."""
-        weights = gf2.transpose(sums, checks)
-        width = max(1, _WORK_WORDS // self.bits)
-        found, effects = candidates[:0], np.zeros((0, 0), "<u8")
-        for word in range(0, weights.shape[1], width):
-            table = self._trace(weights[:, word : word + width])
-            active = table.any(axis=1)
-            active[found] = True
-            batch = candidates[active[candidates]][:count]
-            earlier = np.zeros((len(batch), word), "<u8")
-            earlier[np.isin(batch, found)] = effects[np.isin(found, batch)]
-            found, effects = batch, np.hstack([earlier, table[batch]])
-        return found, gf2.transpose(effects, len(sums)) if len(found) else effects
-
-    def _trace(self, weights: np.ndarray) -> np.ndarray:
-        """[bit, word]: each bit's effect on the sums in which check j has the weights[j]."""
-        table = np.zeros((self.bits, weights.shape[1]), "<u8")
-        gap = self.taps[self.peeled :]
-        for taps, weight in zip(gap, np.split(weights, len(gap)), strict=True):
-            for term in taps:
-                table[term] ^= weight
-        for taps in reversed(self.taps[: self.peeled]):
-            weight = table[taps[0]]
-            if weight.any():
-                for term in taps[1:]:
-                    table[term] ^= weight
-        return table

@@ -68,8 +68,8 @@ def _ends(graph: Graph, paths: _Paths) -> np.ndarray:
 def _matches(left: np.ndarray, right: np.ndarray, limit: int) -> tuple[np.ndarray, np.ndarray]:
     """All (i, j) with left[i] == right[j]."""
     order = np.argsort(right, kind="stable")
-    low, high = (np.searchsorted(right[order], left, side) for side in ("left", "right"))  # type: ignore[call-overload]
-    counts = high - low
+    high = np.searchsorted(right[order], left, "right")
+    counts = high - np.searchsorted(right[order], left)
     if counts.sum() > limit:
         raise TooManyWalks
     i = np.repeat(np.arange(len(left)), counts)

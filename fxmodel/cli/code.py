@@ -1,0 +1,74 @@
+"""Describe a design's parity-check matrix, or write it as an .alist or .qc file."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fxmodel.cli.common import add_design, design_of, print_json
+from fxmodel.codes.build import build_code
+from fxmodel.codes.code_file import write_code
+from fxmodel.codes.describe import describe_code
+from fxmodel.codes.girth import MAX_GIRTH
+from fxmodel.errors import FxError
+
+_SHOWN_RANGES = 8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
+    about = "print n, k, rank, circulant size, degrees, girth and the information positions"
+    add_design(actions.add_parser("info", help=about, description=about))
+    about = "write the matrix; that of a coupled code is its whole chain of code.positions"
+    export = actions.add_parser("export", help=about, description=about)
+    add_design(export)
+    export.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help="ending in .alist or .qc"
+    )
+    export.add_argument(
+        "--drop-puncturing",
+        action="store_true",
+        help="write a punctured code as if every column were sent, which alist needs",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    design = design_of(args)
+    code = build_code(design.code)
+    if args.action == "info":
+        facts = describe_code(code, design.positions)
+        (print_json if args.json else _print_facts)(facts)
+        return
+    if design.code.path and args.out.exists() and args.out.samefile(design.code.path):
+        raise FxError(f"{args.out}: this is the file being read; give --out another name")
+    code = replace(code, punctured=()) if args.drop_puncturing else code
+    write_code(code, args.out, design.positions)
+    n = design.positions * code.columns * code.circulant
+    if args.json:
+        print_json({"path": str(args.out), "n": n})
+    else:
+        print(f"wrote {args.out} (n = {n})")
+
+
+def _print_facts(facts: dict[str, Any]) -> None:
+    lines = {name: facts[name] for name in ("n", "k", "rank", "checks", "punctured", "circulant")}
+    lines["rate"] = f"{facts['rate']:.6g}"
+    lines["girth"] = facts["girth"] or f"above {MAX_GIRTH}"
+    each = " a position" if "tail" in facts else ""
+    for side in ("variable", "check"):
+        counts = facts[f"{side}_degrees"].items()
+        lines[f"{side} degrees"] = ", ".join(f"{d} ({count}{each})" for d, count in counts)
+    lines["information bits"] = _shown(facts["information_positions"])
+    if tail := facts.get("tail"):
+        lines["information bits"] += " of each position before the tail"
+        lines["tail"] = f"{tail['positions']} of {facts['positions']} positions"
+        lines["tail information"] = _shown(tail["information_positions"])
+    for name, value in lines.items():
+        print(f"{name:<18}{value}")
+
+
+def _shown(ranges: list[list[int]]) -> str:
+    words = [f"{first}-{last}" if last > first else str(first) for first, last in ranges]
+    more = len(words) - _SHOWN_RANGES
+    rest = f" and {more} more ranges (see --json)" if more > 0 else ""
+    return (", ".join(words[:_SHOWN_RANGES]) or "none") + rest

@@ -1,0 +1,98 @@
+"""A code file as whole numbers that remember their lines, and the limits on what it may hold."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from fxmodel.design import MAX_POSITION_BITS
+from fxmodel.errors import FxError
+from fxmodel.files import read_text
+
+MAX_FILE_BYTES = 1 << 28
+MAX_ONES = 1 << 24
+
+_COMMENT = re.compile(r"#[^\n]*")
+_NOT_A_NUMBER = re.compile(r"(?<![^ \n])(?![+-]?[0-9]{1,18}(?![^ \n]))[^ \n]+")
+_SPELLINGS = {"\t": " ", ",": " ", ";": " ", "\f": " ", "\x1a": " ", "\ufeff": " ", "−": "-"}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Only `header` is cheap, so that a file past the limits is refused before it is parsed."""
+
+    path: Path
+    text: str
+
+    @classmethod
+    def read(cls, path: Path) -> "Numbers":
+        text = _COMMENT.sub("", read_text(path, MAX_FILE_BYTES))
+        for written, meant in _SPELLINGS.items():
+            text = text.replace(written, meant)
+        return cls(path, text)
+
+    def error(self, line: int, problem: str) -> FxError:
+        return FxError(f"{self.path}, line {line}: {problem}")
+
+    def header(self, *names: str) -> tuple[int, list[int]]:
+        """The first line that holds anything: its number, and one positive value for each name."""
+        first = re.search(r"[^ \n][^\n]{0,999}", self.text)
+        if first is None:
+            raise self.error(1, "no numbers in the file; is it the right one?")
+        self._check_words(*first.span())
+        line, values = self._line_at(first.start()), [int(word) for word in first[0].split()]
+        if len(values) != len(names) or min(values) < 1:
+            raise self.error(
+                line, f"expected `{' '.join(names)}`, all above 0; does the suffix fit the format?"
+            )
+        return line, values
+
+    def check_size(self, line: int, bits: int, checks: int, ones: int = 0) -> None:
+        if problem := size_problem(bits, checks, ones):
+            raise self.error(line, f"{problem}; correct the file, or use a smaller code")
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        self._check_words(0, len(self.text))
+        return np.fromstring(self.text, np.int64, sep=" ")
+
+    @cached_property
+    def lines(self) -> np.ndarray:
+        """The line of each value, counted from 1."""
+        letters = np.frombuffer(self.text.encode(), np.uint8)
+        inside = letters > ord(" ")
+        inside[1:] &= ~inside[:-1]
+        return 1 + np.searchsorted(np.flatnonzero(letters == ord("\n")), np.flatnonzero(inside))
+
+    def require(self, good: np.ndarray, places: np.ndarray, problem: str) -> None:
+        """Refuse the first of the values at `places` that is not `good`; `{}` stands for it."""
+        if not good.all():
+            place = places[np.argmin(good)]
+            raise self.error(self.lines[place], problem.format(self.values[place]))
+
+    def cut_short(self, missing: str) -> FxError:
+        return self.error(self.lines[-1], f"the file ends before {missing}; get a whole copy")
+
+    def _line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    def _check_words(self, start: int, end: int) -> None:
+        if word := _NOT_A_NUMBER.search(self.text, start, end):
+            raise self.error(
+                self._line_at(word.start()),
+                f"{word[0][:20]!r} is not a whole number; correct it, or start a comment with #",
+            )
+
+
+def size_problem(bits: int, checks: int, ones: int) -> str | None:
+    """Why a matrix is too large for a code file, if it is."""
+    for count, limit, what in (
+        (bits, MAX_POSITION_BITS, "columns"),
+        (checks, MAX_POSITION_BITS, "rows"),
+        (ones, MAX_ONES, "ones"),
+    ):
+        if count > limit:
+            return f"a matrix of {count} {what} is past the limit of {limit}"
+    return None
