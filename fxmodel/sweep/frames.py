@@ -1,0 +1,95 @@
+"""The unit of work: some consecutive frames of one design at one noise level."""
+
+import hashlib
+import json
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from fxmodel.codes.encoder import build_encoder
+from fxmodel.design import Design
+from fxmodel.design_keys import to_tables, unknown
+from fxmodel.errors import FxError
+from fxmodel.link.channel import Channel
+from fxmodel.link.link import build_link
+from fxmodel.receiver.arithmetic import check_model
+from fxmodel.receiver.frame import run_frame
+from fxmodel.receiver.widths import derive_widths
+
+ENGINES = ("native", "numpy")
+
+
+def digest(document: Any) -> str:
+    return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def information_bits(design: Design) -> int:
+    """In a frame."""
+    return build_encoder(build_link(design).code).information_bits(design.positions)
+
+
+@dataclass(frozen=True)
+class Point:
+    """What fixes every bit of frames 0, 1, 2 and so on."""
+
+    design: Design
+    esn0_db: float
+    model: str = "fixed"
+    seed: int = 1
+    count_clips: bool = False  # slower, so meant for a few frames
+
+    def check(self) -> None:
+        """Refuse here what a worker would refuse later."""
+        check_model(self.design, self.model)
+        Channel.of(self.design.link, self.esn0_db)
+        if self.model == "fixed":
+            derive_widths(self.design)
+        if not information_bits(self.design):
+            raise FxError("a frame of this code has no information bits; raise code.positions")
+
+    @cached_property
+    def key(self) -> str:
+        """Covers the matrix itself, so that counts from before a file was edited are not reused."""
+        code = build_link(self.design).code.digest
+        setting = [float(self.esn0_db), self.model, int(self.seed), self.count_clips]
+        return digest([to_tables(self.design), code, setting])
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The counts of frames `first`, `first + 1` and so on of the point with this `key`."""
+
+    key: str
+    first: int
+    bit_errors: list[int]
+    iterations: list[int]
+    clips: list[dict[str, tuple[int, int]]]  # empty unless they were asked for
+    seconds: float  # of processor time
+
+
+def check_engine(engine: str) -> None:
+    if engine not in ENGINES:
+        raise unknown("engine", engine, ENGINES)
+
+
+def run_batch(point: Point, frames: range, engine: str) -> Batch:
+    design, setting = point.design, (point.model, point.esn0_db, point.seed)
+    if replace(point).key != point.key:  # the first is worked out here, the second was sent along
+        raise FxError("a worker built another code; give all workers the same fxmodel and files")
+    information_bits(design)  # builds the encoder, which is no part of the frames' time
+    start = time.thread_time()
+    if engine == "native":
+        from fxmodel.native.engine import run_frames  # the NumPy engine works without a compiler
+
+        results = run_frames(design, *setting, frames, count_clips=point.count_clips)
+    else:
+        results = [run_frame(design, *setting, frame) for frame in frames]
+    return Batch(
+        point.key,
+        frames.start,
+        [result.bit_errors for result in results],
+        [result.iterations for result in results],
+        [result.clips for result in results] if point.count_clips else [],
+        time.thread_time() - start,
+    )
