@@ -5,25 +5,29 @@ import json
 import math
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from fxmodel.design import MAX_SEED, MODELS, Design
 from fxmodel.design_file import DEFAULT_PRESET, load_design, parse_override, preset_names
+from fxmodel.errors import FxError
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 
 
-def add_design(parser: argparse.ArgumentParser, default: str | None = DEFAULT_PRESET) -> None:
+def add_design(
+    parser: argparse.ArgumentParser, default: str | None = DEFAULT_PRESET, required: bool = False
+) -> None:
     """DESIGN, `--set` and `--json`."""
     parser.add_argument(
         "design",
-        nargs="?",
+        nargs=None if required else "?",
         default=default,
         metavar="DESIGN",
-        help=f"a TOML file, an .alist or .qc file, or a preset: {', '.join(preset_names())} "
-        f"(default: {default or DEFAULT_PRESET})",
+        help=f"a TOML file, an .alist or .qc file, or a preset: {', '.join(preset_names())}"
+        + ("" if required else f" (default: {default or DEFAULT_PRESET})"),
     )
     parser.add_argument(
         "--set",
@@ -93,6 +97,14 @@ def numbers(text: str) -> list[float]:
             f"{text!r}: give first:last:step, such as 5:6:0.1, of at most 1000 values"
         )
     return [round(first + step * i, 9) for i in range(int((last - first) / step + 1e-9) + 1)]
+
+
+def check_distinct(*paths: Path | None) -> None:
+    """Refuse to write one file over another that the same command reads or writes."""
+    given = [path.resolve() for path in paths if path]
+    for path in given:
+        if given.count(path) > 1:
+            raise FxError(f"{path} is named twice; give each input and output its own file")
 
 
 def print_json(document: Any) -> None:

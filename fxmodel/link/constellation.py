@@ -49,6 +49,11 @@ class Constellation:
         return self.levels.size.bit_length() - 1
 
     @property
+    def axes(self) -> int:
+        """1 if only I carries the signal, else 2."""
+        return 2 if self.levels.imag.any() else 1
+
+    @property
     def inner_labels(self) -> np.ndarray:
         return label_bits(np.arange(self.levels.shape[1]), self.bits - self.step_bits)
 

@@ -15,14 +15,22 @@ def accumulate(link: Link, steps: np.ndarray, start: int, modulus: int) -> np.nd
     return link.from_time_order((start + np.cumsum(to_time_order(steps))) % modulus)
 
 
-def modulate(link: Link, codeword: np.ndarray, state: int) -> tuple[np.ndarray, int]:
-    """A position's symbols [step, lane] with mean energy 1, and the differential state after it."""
+def states_and_labels(
+    link: Link, codeword: np.ndarray, state: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The differential encoder: each symbol's state and inner label [step, lane]."""
     points = link.constellation
     bits = link.interleaver.interleave(codeword, filler=0).astype(np.int64)
     label = np.tensordot(1 << np.arange(points.bits)[::-1], bits, axes=1)
     step_label, inner = np.divmod(label, points.levels.shape[1])
     step_of_label = np.argsort(points.step_labels @ (1 << np.arange(points.step_bits)[::-1]))
-    states = accumulate(link, step_of_label[step_label], state, points.states)
+    return accumulate(link, step_of_label[step_label], state, points.states), inner
+
+
+def modulate(link: Link, codeword: np.ndarray, state: int) -> tuple[np.ndarray, int]:
+    """A position's symbols [step, lane] with mean energy 1, and the differential state after it."""
+    states, inner = states_and_labels(link, codeword, state)
+    points = link.constellation
     return points.levels[states, inner] * points.amplitude, int(states[-1, -1])
 
 

@@ -86,12 +86,11 @@ def memory_bits(design: Design) -> dict[str, int]:
     link, widths = build_link(design), derive_widths(design)
     code, lanes = link.code, link.code.circulant
     positions = design.max_window + code.memory
-    axes = 2 if link.constellation.levels.imag.any() else 1
     sent = code.columns - len(code.punctured)
     check = 2 * (widths.message.bits - 1) + (int(code.check_degrees.max()) - 1).bit_length()
     total_bits = sum(widths.totals[degree].bits for degree in code.variable_degrees.tolist())
     bits = {
-        "samples": positions * link.symbols * axes * widths.sample.bits,
+        "samples": positions * link.symbols * link.constellation.axes * widths.sample.bits,
         "detector_outputs": positions * sent * lanes * widths.detector.bits,
         "totals": positions * lanes * total_bits,
         "messages": design.max_window * lanes * (code.rows * check + len(code.edges)),
