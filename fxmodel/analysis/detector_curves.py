@@ -1,0 +1,171 @@
+"""EXIT curves of the receiver's own demapper and detector, by Monte Carlo.
+
+Every point is measured on the same bits, noise and slips, so curves are smooth and their
+differences are more accurate than they are themselves.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from typing import Any, cast
+
+import numpy as np
+from scipy.special import ndtri
+
+from fxmodel import rng
+from fxmodel.analysis.cache import cached, source_digest
+from fxmodel.analysis.information import j_inverse, mutual_information
+from fxmodel.design import Design
+from fxmodel.link.channel import Channel, slip_weights
+from fxmodel.link.constellation import Constellation, constellation
+from fxmodel.receiver.arithmetic import build_arithmetic
+from fxmodel.receiver.demapper import demap
+from fxmodel.receiver.detector import detect, slip_metrics
+from fxmodel.receiver.settings import tune
+
+PRIORS = (0.0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995, 1.0)
+SOURCES = (
+    "analysis.detector_curves",
+    "analysis.information",
+    "formats",
+    "link.channel",
+    "link.constellation",
+    "receiver.arithmetic",
+    "receiver.demapper",
+    "receiver.detector",
+    "rng",
+)
+
+_STEPS, _SEGMENTS = 256, 1024
+_RUN_IN = 24  # symbols that a segment shares with each neighbour, for α and β to settle
+_FORMAT_KEYS = {
+    "reference": (),
+    "float": ("detector_scale",),
+    "fixed": ("detector_scale", "step", "sample_bits", "prior_bits", "detector_bits"),
+}
+
+
+@dataclass(frozen=True)
+class DetectorCurve:
+    priors: np.ndarray  # I_A
+    extrinsic: np.ndarray  # I_E of the differentially coded bits; zeros if there are none
+    inner: float  # the information in each of a symbol's other bits, which take no prior
+
+
+class MaxStar:
+    """`np.logaddexp.reduce` from operations that NumPy vectorizes, and so ten times as fast."""
+
+    @staticmethod
+    def reduce(metrics: np.ndarray, axis: int = 0) -> np.ndarray:
+        if metrics.shape[axis] == 1:
+            return metrics.squeeze(axis)
+        largest = metrics.max(axis, keepdims=True)
+        below = np.maximum(metrics - largest, -40)  # denormal results would be slow
+        return largest.squeeze(axis) + np.log(np.exp(below, out=below).sum(axis))
+
+
+@lru_cache(maxsize=16)
+def _uniform(seed: int, stream: int) -> np.ndarray:
+    """One number a symbol: evenly spaced values in random order, which scatter less than draws."""
+    count = _STEPS * _SEGMENTS + 2 * _RUN_IN
+    return (rng.permutation(rng.stream_key(seed, rng.Stream.ANALYSIS, stream), count) + 0.5) / count
+
+
+def _segments(values: np.ndarray) -> np.ndarray:
+    """From [..., time] to overlapping [..., step, segment]."""
+    time = np.arange(_STEPS + 2 * _RUN_IN)[:, None] + _STEPS * np.arange(_SEGMENTS)
+    return values.take(time, axis=-1)
+
+
+def _transmit(points: Constellation, channel: Channel, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Bits [bit, step, segment] and received values [I or Q, step, segment]."""
+    step, inner = np.divmod(
+        (_uniform(seed, 0) * points.levels.size).astype(int), len(points.levels[0])
+    )
+    turns = len(points.turns)
+    slips = np.searchsorted(
+        slip_weights(channel.slip_probability, turns).cumsum(), _uniform(seed, 1)
+    )
+    symbols = points.levels[step.cumsum() % points.states, inner] * points.amplitude
+    symbols = symbols * points.turns[slips.cumsum() % turns]
+    noise = channel.sigma * ndtri([_uniform(seed, 2), _uniform(seed, 3)])
+    bits = np.hstack([points.step_labels[step], points.inner_labels[inner]]).T.astype(np.int8)
+    return _segments(bits), _segments(np.float32([symbols.real, symbols.imag] + noise))
+
+
+def _prior_source(bits: np.ndarray, erasures: bool, seed: int) -> Callable[[float], np.ndarray]:
+    """From I_A to prior LLRs for these bits: Gaussian, or either certain or absent."""
+    draws = np.array([_uniform(seed, 4 + bit) for bit in range(len(bits))])
+    draws = _segments((draws if erasures else ndtri(draws)).astype(np.float32))
+    signs = (1 - 2 * bits).astype(np.float32)
+
+    def llrs(information: float) -> np.ndarray:
+        if erasures:
+            return signs * (draws < information) * float(j_inverse(1))
+        mean = float(j_inverse(information))
+        return signs * (mean + (2 * mean) ** 0.5 * draws)
+
+    return llrs
+
+
+def _measure(
+    design: Design, model: str, channel: Channel, priors: Sequence[float], erasures: bool, seed: int
+) -> list[float]:
+    """I_E at each prior, and last the information in the inner bits."""
+    points = constellation(design.link.modulation, design.link.mapping)
+    arithmetic, settings = build_arithmetic(design, model), tune(design, channel, model)
+    maximum = cast(np.ufunc, MaxStar) if arithmetic.exact else arithmetic.maximum
+    dtype, lsb = (np.int32, design.format.step) if model == "fixed" else (np.float32, 1.0)
+    bits, received = _transmit(points, channel, seed)
+    step_bits, inner_bits = np.split(bits, [points.step_bits])
+
+    def information(llrs: np.ndarray, truth: np.ndarray) -> float:
+        counted = np.s_[:, _RUN_IN:-_RUN_IN]
+        return mutual_information(arithmetic.detector(llrs[counted]), truth[counted])
+
+    samples = arithmetic.sample(received * np.float32(settings.gain)).astype(dtype)
+    c, inner_llrs = demap(samples, points, settings.threshold, maximum)
+    inner = information(inner_llrs, inner_bits) if len(inner_bits) else 0.0
+    if not len(step_bits):
+        return [0.0] * len(priors) + [inner]
+    source, p = _prior_source(step_bits, erasures, seed), slip_metrics(settings.penalties, dtype)
+
+    def extrinsic(prior: float) -> float:
+        llrs = source(prior) / lsb
+        words = arithmetic.prior((np.rint(llrs) if model == "fixed" else llrs).astype(dtype))
+        edge = np.zeros_like(c[:, 0])
+        return information(
+            detect(c, words, p, edge, edge, points.step_labels, maximum)[0], step_bits
+        )
+
+    return [*map(extrinsic, priors), inner]
+
+
+def curve_key(design: Design, model: str, esn0_db: float) -> dict[str, Any]:
+    """All that a curve takes from its design, and the code that measures it."""
+    channel = Channel.of(design.link, float(esn0_db))
+    settings = tune(design, channel, model)
+    return {
+        "link": [design.link.modulation, design.link.mapping, asdict(channel)],
+        "receiver": [model, settings.gain, settings.threshold, settings.penalties],
+        "format": [getattr(design.format, key) for key in _FORMAT_KEYS[model]],
+        "source": source_digest(*SOURCES),
+    }
+
+
+def detector_curve(
+    design: Design,
+    esn0_db: float,
+    model: str = "reference",
+    priors: Sequence[float] = PRIORS,
+    erasures: bool = False,
+    seed: int = 1,
+) -> DetectorCurve:
+    """The detector's I_E at each I_A, from 2¹⁸ symbols. Priors are Gaussian unless `erasures`."""
+    build_arithmetic(design, model)  # refuses what the model does not cover, cached or not
+    channel = Channel.of(design.link, float(esn0_db))
+    key = [curve_key(design, model, esn0_db), list(priors), erasures, seed]
+    *extrinsic, inner = cached(
+        key, lambda: _measure(design, model, channel, priors, erasures, seed)
+    )
+    return DetectorCurve(np.array(priors), np.array(extrinsic), inner)

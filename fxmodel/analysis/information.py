@@ -1,0 +1,116 @@
+"""Mutual information of LLRs: measured from samples, and of Gaussian LLRs by quadrature.
+
+A Gaussian LLR has mean μ and variance 2μ. Functions that approach 1 are tabulated by their distance
+from 1, which keeps its relative accuracy.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import trapezoid
+from scipy.interpolate import CubicSpline
+from scipy.special import entr, expit
+
+MAX_MEAN = 100.0  # stands for certainty: 1 − J is 3e-12
+
+_MEANS = np.geomspace(1e-6, MAX_MEAN, 200)
+_EXACT_TERMS = 64  # of the check node's series; the rest are summed as an integral
+
+
+def mutual_information(llrs: np.ndarray, bits: np.ndarray) -> float:
+    """I(bit; LLR) of equally likely bits, from a histogram.
+
+    It does not take an LLR at its word, so it holds for mismatched and quantized ones too. Whole
+    numbers get a bin each. Other bins are 0.1 wide at zero, and grow with the LLR.
+    """
+    if llrs.dtype.kind == "f":
+        llrs = np.rint(40 * np.arcsinh(llrs / 4))
+    bins = llrs.astype(np.int64).ravel()
+    bins -= bins.min()
+    joint = np.bincount(2 * bins + bits.ravel(), minlength=2 * bins.max() + 2) / bins.size
+    return 1 - float(entr(joint).sum() - entr(joint[::2] + joint[1::2]).sum()) / np.log(2)
+
+
+def _densities() -> tuple[np.ndarray, np.ndarray]:
+    """LLRs [mean, point] around zero, where all integrands here are largest, and their density."""
+    means = _MEANS[:, None]
+    llrs = np.minimum(np.sqrt(2 * means) / 3, 2) * np.linspace(-30, 30, 301)
+    return llrs, np.exp(-((llrs - means) ** 2) / (4 * means)) / np.sqrt(4 * np.pi * means)
+
+
+@cache
+def _splines(name: str) -> tuple[CubicSpline, CubicSpline]:
+    """log(−log f) against log μ and back, for f = 1 − J or φ: nearly a straight line."""
+    llrs, density = _densities()
+    term = np.logaddexp(0, -llrs) / np.log(2) if name == "loss" else 2 * expit(-llrs)
+    x, y = np.log(_MEANS), np.log(-np.log(trapezoid(term * density, llrs)))
+    return CubicSpline(x, y), CubicSpline(y, x)
+
+
+def _falling(name: str, mean: ArrayLike) -> np.ndarray:
+    mean = np.minimum(mean, MAX_MEAN)
+    least = np.maximum(mean, _MEANS[0])
+    return np.exp(-np.exp(_splines(name)[0](np.log(least))) * mean / least)
+
+
+def _mean_at(name: str, value: ArrayLike) -> np.ndarray:
+    inverse = _splines(name)[1]
+    depth = -np.log(np.clip(value, 1e-300, 1))
+    least = np.maximum(depth, np.exp(inverse.x[0]))
+    return np.exp(inverse(np.minimum(np.log(least), inverse.x[-1]))) * depth / least
+
+
+def j(mean: ArrayLike) -> np.ndarray:
+    """J(μ): the information in a Gaussian LLR."""
+    return 1 - _falling("loss", mean)
+
+
+def j_inverse(information: ArrayLike) -> np.ndarray:
+    return _mean_at("loss", 1 - np.asarray(information, float))
+
+
+def phi(mean: ArrayLike) -> np.ndarray:
+    """φ(μ) = 1 − E tanh(LLR / 2), after Chung, Richardson and Urbanke (2001)."""
+    return _falling("phi", mean)
+
+
+def phi_inverse(value: ArrayLike) -> np.ndarray:
+    return _mean_at("phi", value)
+
+
+@cache
+def _series() -> tuple[np.ndarray, np.ndarray]:
+    """1 − Φ_k [mean, term], where Φ_k = E tanh(LLR / 2)^2k, and the weight of each term."""
+    ends = np.append(np.arange(_EXACT_TERMS) + 0.5, np.geomspace(_EXACT_TERMS + 0.5, 1e14, 100))
+    k = np.sqrt(ends[:-1] * ends[1:])
+    k[:_EXACT_TERMS] = np.arange(1, _EXACT_TERMS + 1)
+    weights = np.diff(ends) / (2 * k * (2 * k - 1) * np.log(2))
+    llrs, density = _densities()
+    log_tanh = np.log1p(-2 * expit(-np.abs(llrs) - 1e-12))
+    short = [trapezoid(-np.expm1(2 * power * log_tanh) * density, llrs) for power in k]
+    return np.clip(np.transpose(short), 0, 1 - 1e-15), weights / weights.sum()
+
+
+@cache
+def _check_losses(degree: int) -> tuple[np.ndarray, np.ndarray]:
+    """log(1 − I_A) and log(1 − I_E) of a check node, both rising."""
+    short, weights = _series()
+    between = np.geomspace(_MEANS[0], MAX_MEAN, 4000)
+    loss = -np.expm1((degree - 1) * np.log1p(-short)) @ weights
+    smooth = CubicSpline(np.log(_MEANS), np.log(loss))(np.log(between))
+    return np.log(_falling("loss", between))[::-1], np.maximum.accumulate(smooth[::-1])
+
+
+def _follow(information: ArrayLike, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    loss = np.maximum(1 - np.asarray(information, float), 1e-300)
+    return np.where(loss < 1, -np.expm1(np.interp(np.log(loss), x, y)), 0.0)
+
+
+def check_curve(information: ArrayLike, degree: int) -> np.ndarray:
+    """A sum-product check node's I_E at I_A, after Sharon, Ashikhmin and Litsyn (2006)."""
+    return _follow(information, *_check_losses(degree))
+
+
+def check_curve_inverse(information: ArrayLike, degree: int) -> np.ndarray:
+    return _follow(information, *_check_losses(degree)[::-1])
