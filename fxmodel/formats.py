@@ -61,8 +61,8 @@ class Format:
         from fxpmath import Fxp  # slow to import, and only an interface
 
         mantissa, exponent = math.frexp(self.step)
-        number = Fxp(None, signed=True, n_word=self.bits, n_frac=1 - exponent, scale=2 * mantissa)
-        return number.set_val(self.saturate(np.asarray(words)), raw=True)
+        llrs = self.saturate(np.asarray(words)) * self.step
+        return Fxp(llrs, True, self.bits, 1 - exponent, scale=2 * mantissa, rounding="nearest_away")
 
     @classmethod
     def from_fxp(cls, number: "Fxp") -> tuple["Format", np.ndarray]:

@@ -1,0 +1,166 @@
+import contextlib
+import random
+
+import pytest
+
+from fxmodel.design_file import (
+    change_design,
+    design_toml,
+    load_design,
+    parse_override,
+    preset_names,
+    save_design,
+)
+from fxmodel.errors import FxError
+
+TEXT = """\
+# Entwurf für Tests
+[code]
+kind = "coupled"
+protograph = [[1, 1, 1, 1, 1], [1, 0, 0, 0, 0], [1, 2, 2, 2, 2]]
+lift = 4
+circulant = 11
+[link]
+mapping = "natural"
+gamma = 0.2
+[format]
+message_bits = 4
+total_bits = { 3 = 6 }
+"""
+
+
+def load_bytes(tmp_path, data):
+    (tmp_path / "mine.toml").write_bytes(data)
+    return load_design(tmp_path / "mine.toml")
+
+
+@pytest.mark.parametrize("name", preset_names())
+def test_a_saved_preset_loads_unchanged(name, tmp_path):
+    save_design(load_design(name), tmp_path / "copy.toml")
+    assert load_design(tmp_path / "copy.toml") == load_design(name)
+
+
+def test_keys_left_out_are_those_of_the_default_preset(tmp_path):
+    assert load_bytes(tmp_path, b"version = 1") == load_design("sc-w7") == load_design()
+    assert load_bytes(tmp_path, b'code.kind = "profile"') == load_design("block-gray")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.encode("utf-16"),
+        TEXT.encode("utf-16-le"),
+        TEXT.encode("utf-16-be"),
+        TEXT.encode("utf-32"),
+        TEXT.encode("cp1252"),
+        TEXT.replace("\n", "\r\n").encode(),
+        TEXT.replace("\n", "\r").encode(),
+        TEXT.replace(" ", "\t").rstrip().encode(),
+        TEXT.upper().encode(),
+    ],
+)
+def test_files_as_people_save_them(data, tmp_path):
+    design = load_bytes(tmp_path, data)
+    assert (design.link.mapping, design.format.total_bits) == ("natural", ((3, 6),))
+    assert design == load_bytes(tmp_path, TEXT.encode())
+
+
+@pytest.mark.parametrize(
+    ("override", "named"),
+    [
+        ("format.mesage_bits=4", "did you mean format.message_bits"),
+        ("window=4", "did you mean receiver.window"),
+        ("format.message_bits=1", "format.message_bits = 1: give a whole number from 2 to 12"),
+        ("format.message_bits=4.5", "format.message_bits"),
+        ("format.message_bits=true", "format.message_bits"),
+        ("format.step=nan", "format.step"),
+        ("format.total_bits=4", "format.total_bits"),
+        ("format.total_bits.7=6", "no variable of degree 7"),
+        ("link.mapping=grey", "gray, natural, none"),
+        ("link.gamma=-0.1", "link.gamma"),
+        ("link.modulation=8psk", '"8psk"'),
+        ("code.length=100", "code.length does not apply"),
+        ("code.kind=file", "code.path"),
+        ("code.protograph=[[1,1],[1]]", "code.protograph"),
+        ("code.lift=1000000000", "code.lift"),
+        ("receiver.early_stop=true", "receiver.early_stop"),
+        ("receiver.schedule=flooding", "receiver.schedule"),
+        ("hardware.max_window=2", "hardware.max_window"),
+        ("receiver.window", "section.key=value"),
+    ],
+)
+def test_a_bad_key_is_named(cli, override, named):
+    assert named in cli.error("show", "tiny", "--set", override)
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("[format]\nstep = 0,5", "line 2"),
+        ("[fromat]\nstep = 1", "did you mean format"),
+        ("[format]\nstep = 1\nSTEP = 2", "twice"),
+        ("version = 2", "upgrade"),
+        ("[link]\ngamma = 0.1\nslip_probability = 0.01", "keep one"),
+        ('[code]\nkind = "profile"\n[receiver]\nwindow = 7', "receiver.window"),
+        ("", "no keys"),
+        ("#" * (2 << 20), "limit"),
+    ],
+    ids=range(8),
+)
+def test_a_bad_file_is_named(cli, tmp_path, text, named):
+    (tmp_path / "bad.toml").write_text(text)
+    message = cli.error("show", tmp_path / "bad.toml")
+    assert "bad.toml" in message
+    assert named in message
+
+
+def test_a_missing_design_is_named(cli):
+    assert "did you mean sc-w7" in cli.error("show", "sc_w7")
+    assert "nowhere.toml" in cli.error("show", "nowhere.toml")
+
+
+def test_an_override_replaces_what_it_contradicts():
+    by_probability = load_design("tiny", {"link.slip_probability": 0.01})
+    assert (by_probability.link.gamma, by_probability.link.slip_probability) == (0, 0.01)
+    assert change_design(by_probability, {"link.gamma": 0.1}) == load_design("tiny")
+    assert load_design("sc-w7", {"code.kind": "profile"}) == load_design("block-gray")
+
+
+def test_a_code_path_is_relative_to_its_design_file(tmp_path):
+    design = load_bytes(tmp_path, b'[code]\nkind = "file"\npath = "my code.qc"')
+    assert design.code.path == str(tmp_path / "my code.qc")
+
+
+def test_show_derives_the_widths(cli):
+    shown = cli.json("show", "block-gray")
+    assert {total["degree"]: total["bits"] for total in shown["totals"]} == {2: 7, 3: 7, 12: 9}
+    assert shown["memory_bits"]["totals"] == 50 * (589 * 7 + 51 * 9)
+    narrowed = cli.json("show", "block-gray", "--set", "format.total_bits.12=8")["totals"]
+    assert [(total["bits"], total["saturates"]) for total in narrowed][1:] == [
+        (7, False),
+        (8, True),
+    ]
+    assert cli.json("show")["frame"]["rate"] == pytest.approx(1 - 102 / 100 / 5)
+    assert "total, degree 3" in cli("show", "tiny")[1]
+
+
+def test_fuzzed_files_and_overrides_end_in_clear_errors(tmp_path):
+    draw = random.Random(1)
+    pieces = ["[", "]", "=", '"', "\n", "-1", "1e999", "nan", "{", "}", ".", ",", "\0", "é", "true"]
+    pieces += ["[[]]", "9" * 5000, "1979-05-27", "[code.kind]", "[[link]]", "{a=1}", "version"]
+    texts = [TEXT, design_toml(load_design("tiny-block"))]
+    loaded = 0
+    for _ in range(1500):
+        text = draw.choice(texts)
+        for _ in range(draw.randint(1, 2)):
+            at = draw.randrange(len(text))
+            text = text[:at] + draw.choice(pieces) + text[at + draw.randint(0, 4) :]
+        with contextlib.suppress(FxError):
+            load_bytes(tmp_path, text.encode())
+            loaded += 1
+        key = draw.choice(["code.kind", "code.path", "code.protograph", "format.total_bits.3"])
+        value = "".join(draw.choices(pieces, k=draw.randint(1, 3)))
+        with contextlib.suppress(FxError):
+            load_design("tiny", dict([parse_override(f"{key}={value}")]))
+    assert 0 < loaded < 1500

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from fxpmath import Fxp
+
+from fxmodel.design_file import load_design
+from fxmodel.errors import FxError
+from fxmodel.formats import Format, rescale, round_away
+from fxmodel.receiver.arithmetic import Fixed
+
+
+def by_fxpmath(values, bits, fraction_bits=0):
+    """Round and saturate the magnitudes in an unsigned word, which gives the symmetric range."""
+    values = np.asarray(values, float)
+    size = Fxp(np.abs(values), False, bits - 1, fraction_bits, rounding="nearest_posinf")
+    return np.sign(values) * np.asarray(size.val, float)
+
+
+@pytest.mark.parametrize("bits", [2, 3, 5, 8])
+@pytest.mark.parametrize("fraction_bits", [-1, 0, 1, 3])
+def test_quantize_matches_fxpmath(bits, fraction_bits):
+    step = 2.0**-fraction_bits
+    llrs = np.arange(-(8 << bits), (8 << bits) + 1) * step / 8
+    assert np.array_equal(Format(bits, step).quantize(llrs), by_fxpmath(llrs, bits, fraction_bits))
+
+
+@pytest.mark.parametrize("scale", [1.0, 0.875, 0.75, 0.5, 0.0625])
+@pytest.mark.parametrize("offset", [0, 1, 3])
+def test_the_four_quantizers_match_fxpmath(scale, offset):
+    keys = {"sample_bits": 4, "prior_bits": 3, "detector_bits": 5, "message_bits": 4}
+    keys |= {"scale": scale, "detector_scale": scale, "offset": offset}
+    fixed = Fixed(load_design("tiny", {f"format.{key}": value for key, value in keys.items()}))
+    words = np.arange(-300, 301, dtype=np.int32)
+    sizes = np.abs(words)
+    assert np.array_equal(fixed.sample(words / np.float32(8)), by_fxpmath(words / 8, 4))
+    assert np.array_equal(fixed.prior(words), by_fxpmath(words, 3))
+    assert np.array_equal(fixed.detector(words), by_fxpmath(words * scale, 5))
+    corrected = np.maximum(by_fxpmath(sizes * scale, 12) - offset, 0)
+    assert np.array_equal(fixed.message(sizes), by_fxpmath(corrected, 4))
+
+
+def test_rounding_is_exact_beside_a_half():
+    below = np.nextafter(np.float32(0.5), np.float32(0))
+    assert round_away(np.array([below, -below, 0.5, -0.5, 2.5], np.float32)).tolist() == [
+        0,
+        0,
+        1,
+        -1,
+        3,
+    ]
+
+
+def test_a_scale_is_the_nearest_256th():
+    assert rescale(np.array([256, -256, 2560]), 0.825).tolist() == [211, -211, 2110]
+
+
+@pytest.mark.parametrize("step", [0.5, 2.0, 1 / 64, 0.75, 0.3])
+def test_formats_convert_to_fxpmath_and_back(step):
+    word = Format(5, step)
+    words = np.arange(-15, 16)
+    number = word.to_fxp(words)
+    assert np.allclose(number.get_val(), words * step)
+    found, back = Format.from_fxp(number)
+    assert (found, back.tolist()) == (word, words.tolist())
+
+
+def test_the_most_negative_code_keeps_its_sign():
+    assert Format.from_fxp(Fxp([-8.0], True, 5, 1))[1].tolist() == [-15]
+    assert Fixed(load_design("tiny")).sample(np.array([-16.0, -1e30])).tolist() == [-15, -15]
+
+
+def test_an_unsigned_number_is_refused():
+    with pytest.raises(FxError, match="signed"):
+        Format.from_fxp(Fxp(1, False, 5, 1))
