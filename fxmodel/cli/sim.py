@@ -1,0 +1,115 @@
+"""Run the RTL against golden vectors, block by block and then whole, with gaps, back-pressure and
+resets. The first difference is named, and the exit status is then 1."""
+
+import argparse
+import os
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+from fxmodel.cli.common import add_design, design_of, print_json
+from fxmodel.design import Design
+from fxmodel.design_file import change_design, parse_override
+from fxmodel.hardware.sim import BLOCKS, TOP, BenchResult, SimResult, simulate
+from fxmodel.hardware.simulators import SIMULATORS
+from fxmodel.hardware.vector_set import read_vectors
+
+_WAVES = Path("build") / "waves"
+_FIGURES = ("info_bits_per_clock", "latency_clocks", "decoder_utilisation")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_design(parser, default=None)
+    parser.add_argument(
+        "--sim",
+        type=str.lower,
+        choices=SIMULATORS,
+        default=SIMULATORS[0],
+        help="verilator (default), or icarus, which is slow but starts at once and sees X",
+    )
+    parser.add_argument(
+        "--vectors",
+        type=Path,
+        metavar="DIR",
+        help="a set from `fxmodel vectors`, which also stands for DESIGN if that is left out "
+        "(default: make the design's standard set)",
+    )
+    parser.add_argument(
+        "--block",
+        type=str.lower,
+        choices=BLOCKS,
+        action="append",
+        default=[],
+        help="run only this bench; may be repeated",
+    )
+    parser.add_argument(
+        "--waves",
+        action="store_true",
+        help=f"leave a VCD trace and a log of each bench in {_WAVES}; so does WAVES=1",
+    )
+    parser.add_argument(
+        "--rtl",
+        nargs="+",
+        type=Path,
+        default=[],
+        metavar="FILE",
+        help="check your own receiver instead: its .sv and .v files in compile order, and any "
+        "tables or includes that they read",
+    )
+    parser.add_argument(
+        "--top", default=TOP, metavar="NAME", help=f"its top module (default: {TOP})"
+    )
+
+
+def _design(args: argparse.Namespace) -> Design:
+    if args.design or not args.vectors:
+        return design_of(args)
+    return change_design(read_vectors(args.vectors).design, dict(map(parse_override, args.set)))
+
+
+def _print_bench(bench: BenchResult) -> None:
+    verdict = f"FAILED  {bench.first_mismatch}" if bench.mismatches else "ok"
+    print(f"{bench.block:<12}{bench.compared:>12} compared  {verdict}", flush=True)
+
+
+def _print_summary(result: SimResult) -> None:
+    whole = result.benches[-1]
+    print(f"\ncompared             {result.compared}\nmismatches           {result.mismatches}")
+    for name in _FIGURES:
+        value = getattr(whole, name)
+        if value is not None:
+            print(f"{name:<21}{round(value, 4)}")
+
+
+def run(args: argparse.Namespace) -> int:
+    design = _design(args)
+    traced = args.waves or os.environ.get("WAVES", "").lower() in ("1", "yes", "true", "on")
+    if not args.json:
+        print(f"{design.name} on {args.sim} (a first run makes vectors and compiles)", flush=True)
+    result = simulate(
+        design,
+        args.sim,
+        args.vectors,
+        blocks=args.block,
+        rtl=args.rtl,
+        top=args.top,
+        waves=_WAVES if traced else None,
+        on_result=(lambda bench: None) if args.json else _print_bench,
+    )
+    if args.json:
+        totals = {key: getattr(result, key) for key in ("compared", "mismatches", "first_mismatch")}
+        figures = {name: getattr(result.benches[-1], name) for name in _FIGURES}
+        benches = [
+            {key: value for key, value in asdict(bench).items() if key not in _FIGURES}
+            for bench in result.benches
+        ]
+        print_json(
+            {"name": design.name, "simulator": args.sim, **totals, **figures, "benches": benches}
+        )
+    else:
+        _print_summary(result)
+    if traced:
+        print(f"traces are in {_WAVES}", file=sys.stderr)
+    if result.mismatches:
+        print(f"fxmodel: first mismatch: {result.first_mismatch}", file=sys.stderr)
+    return int(result.mismatches > 0)

@@ -1,0 +1,186 @@
+"""Co-simulation: the RTL against a vector set, one cocotb bench a block."""
+
+import json
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from importlib.resources import files
+from pathlib import Path
+
+from fxmodel.design import Design
+from fxmodel.design_keys import shown, unknown
+from fxmodel.errors import FxError
+from fxmodel.files import replacing
+from fxmodel.hardware.parameters import check_rtl, rtl_parameters, write_rtl
+from fxmodel.hardware.simulators import SIMULATORS, Build, run_program
+from fxmodel.hardware.vector_set import VectorSet, read_vectors
+from fxmodel.hardware.vectors import cached_vectors
+
+TOP = "fx_receiver"
+BLOCKS = ("receiver",)
+_OPTIMIZE_FROM = 5_000_000  # edge updates; a shorter run is over before the optimizer is
+_PROBES = {"FX_DECODING": "dut.decoder_busy", "FX_ISSUING": "dut.decoder_issue"}
+
+
+@dataclass(frozen=True)
+class BenchResult:
+    """A bench stops at the first word that differs; `mismatches` counts its wrong values."""
+
+    block: str
+    compared: int
+    mismatches: int
+    first_mismatch: str | None = None
+    info_bits_per_clock: float | None = None  # in steady state, with no gaps
+    latency_clocks: int | None = None  # from a frame's first beat in to its first beat out
+    decoder_utilisation: float | None = None  # the share of its cycles that take up circulants
+
+
+@dataclass(frozen=True)
+class SimResult:
+    benches: tuple[BenchResult, ...]
+
+    @property
+    def compared(self) -> int:
+        return sum(bench.compared for bench in self.benches)
+
+    @property
+    def mismatches(self) -> int:
+        return sum(bench.mismatches for bench in self.benches)
+
+    @property
+    def first_mismatch(self) -> str | None:
+        named = (f"{b.block}: {b.first_mismatch}" for b in self.benches if b.mismatches)
+        return next(named, None)
+
+
+def reference_files(design: Design, sources: Path | None = None) -> dict[str, bytes]:
+    """The reference RTL of a design and its tables. `sources` stands in for rtl_ref."""
+    with tempfile.TemporaryDirectory() as scratch:
+        ordered = write_rtl(design, Path(scratch), *([sources] if sources else []))
+        return {
+            path.name: path.read_bytes() for path in (*ordered, *sorted(Path(scratch).iterdir()))
+        }
+
+
+def _own_files(paths: Sequence[str | Path], top: str) -> dict[str, bytes]:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", top):
+        raise FxError(f"{shown(top)} is not the name of a module; give one such as {TOP}")
+    found: dict[str, bytes] = {}
+    for path in map(Path, paths):
+        if not path.is_file():
+            raise FxError(f"{path}: no such file; check the path")
+        if path.name in found:
+            raise FxError(f"{path}: a file of that name is given twice; rename or drop one")
+        found[path.name] = path.read_bytes()
+    return found
+
+
+def _stop_clocks(design: Design, vectors: VectorSet) -> int:
+    """The clocks of one stop of the window, with a circulant or a convolution on each."""
+    shape, window = vectors.shape, design.receiver.window
+    iterations = max(frame.tuser >> 16 & 0xFFFF for frame in vectors.frames)
+    detector = (window + shape["memory"]) * (5 * shape["steps"] + 16) * shape["symbol_bits"]
+    return iterations * (window * (shape["edges"] + 16 * shape["rows"]) + detector)
+
+
+def bench_build(block: str, design: Design, vectors: VectorSet, base: Build, top: str) -> Build:
+    """The build of one block inside its wrapper, from that of the RTL alone."""
+    wrapper = f"fx_{block}_bench"
+    text = files("fxmodel.cocotb_tb").joinpath(f"{wrapper}.sv").read_bytes()
+    build = replace(base, top=wrapper, files={**base.files, f"{wrapper}.sv": text})
+    if block != "receiver":
+        return replace(build, defines={}, optimize=False)
+    in_bits = rtl_parameters(design).in_symbols * 2 * vectors.shape["sample_bits"]
+    out_bits = vectors.shape["lanes"] * (1 + vectors.shape["total_bits"])
+    ports = {"FX_TOP": top, "FX_IN_BITS": str(in_bits + -in_bits % 8)}
+    ports["FX_OUT_BITS"] = str(out_bits + -out_bits % 8)
+    return replace(build, defines={**base.defines, **ports})
+
+
+def run_bench(block: str, build: Build, job: dict[str, object], keep: Path | None) -> BenchResult:
+    """Run one bench. Its log, trace and coverage counts go to the folder `keep`."""
+    with tempfile.TemporaryDirectory() as scratch:
+        stem = Path(scratch).resolve() / block
+        report, log = stem.with_suffix(".json"), stem.with_suffix(".log")
+        module = f"fxmodel.cocotb_tb.test_{block}"
+        status = run_program(build, module, json.dumps(job | {"report": str(report)}), stem)
+        found = json.loads(report.read_text()) if report.exists() else {"compared": 0}
+        finished = found.pop("finished", False) and status == 0
+        if not found.get("mismatches") and not (finished and found["compared"]):
+            lines = [line.strip() for line in log.read_text(errors="replace").splitlines()]
+            reasons = [line for line in lines if re.search(r"(?i)error|fatal|assert", line)]
+            reason = "\n".join(line[:200] for line in reasons[:4] or lines[-4:])
+            problem = "nothing was compared" if finished else f"the simulation broke off:\n{reason}"
+            found |= {"mismatches": 1, "first_mismatch": problem}
+        for path in (stem.with_suffix(suffix) for suffix in (".log", ".vcd", ".dat")):
+            if keep and path.exists():
+                with replacing(keep / path.name) as kept:
+                    shutil.move(path, kept)
+    return BenchResult(block, **found)
+
+
+def run_benches(
+    design: Design,
+    vectors: VectorSet,
+    base: Build,
+    blocks: Sequence[str],
+    keep: Path | None = None,
+    slowness: int = 1,
+) -> Iterator[BenchResult]:
+    """Each block's result in turn. `base` is the RTL alone, and its `top` the receiver's module."""
+    stops = design.receiver.window + vectors.shape["memory"] + 1
+    work = stops * _stop_clocks(design, vectors) + vectors.shape["symbols"]
+    job = {
+        "vectors": str(vectors.folder.resolve()),
+        "seed": vectors.manifest.get("seed", 1),
+        "in_symbols": rtl_parameters(design).in_symbols,
+        "max_window": design.max_window,
+        "patience": 4 * slowness * work,
+    }
+    for block in blocks:
+        yield run_bench(block, bench_build(block, design, vectors, base, base.top), job, keep)
+
+
+def simulate(
+    design: Design,
+    simulator: str = "verilator",
+    vectors: str | Path | None = None,
+    *,
+    blocks: Sequence[str] = (),
+    rtl: Sequence[str | Path] = (),
+    top: str = TOP,
+    waves: Path | None = None,
+    on_result: Callable[[BenchResult], None] = lambda result: None,
+) -> SimResult:
+    """Check the reference RTL, or the module `top` of the files `rtl`, against golden vectors.
+
+    With no `vectors`, the design's standard set is made. `blocks` narrows the run to some benches,
+    and the folder `waves` gets a trace and a log of each.
+    """
+    if simulator not in SIMULATORS:
+        raise unknown("simulator", simulator, SIMULATORS)
+    if top != TOP and not rtl:
+        raise FxError("--top names a module of your own RTL; give its files with --rtl")
+    check_rtl(design)
+    sources = _own_files(rtl, top) if rtl else reference_files(design)
+    golden = cached_vectors(design) if vectors is None else read_vectors(vectors, design)
+    possible = ["receiver"] if rtl else [b for b in BLOCKS if golden.has(f"{b}_expected")]
+    for block in blocks:
+        if block not in possible:
+            raise FxError(
+                f"there is no bench {shown(block)} here; choose from {', '.join(possible)}"
+            )
+    shape, spec = golden.shape, design.receiver
+    positions = sum(frame.positions for frame in golden.frames)
+    updates = positions * spec.window * spec.iterations * shape["edges"] * shape["lanes"]
+    probes = {} if rtl else _PROBES
+    base = Build(simulator, top, sources, probes, updates > _OPTIMIZE_FROM, waves is not None)
+    chosen = [block for block in possible if block in (blocks or possible)]
+    results = []
+    # Another implementation may take its lanes one at a time.
+    for result in run_benches(design, golden, base, chosen, waves, shape["lanes"] if rtl else 1):
+        on_result(result)
+        results.append(result)
+    return SimResult(tuple(results))
