@@ -1,0 +1,86 @@
+"""`make adaptation`: what an unknown slip rate costs a receiver that learns it, or that guesses.
+
+All receivers get the same bits and noise. The learning one decodes the frames in a row from its
+first guess, and its first frame counts too.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+
+from fxmodel.capture.capture import open_capture
+from fxmodel.capture.decoding import decode_positions
+from fxmodel.capture.encoding import information_bits
+from fxmodel.codes.encoder import build_encoder
+from fxmodel.design import Design
+from fxmodel.design_file import load_design
+from fxmodel.link.channel import Channel
+from fxmodel.link.link import build_link, to_time_order
+from fxmodel.link.transmitter import transmit
+from fxmodel.native.engine import run_frames
+from fxmodel.receiver.slip_rate import set_up_for
+
+GAMMAS = (0.0, 0.05, 0.2)
+GUESSES = (0.0, 0.0001, 0.01, 0.05)
+TARGET_BER = 1e-4
+FRAMES = 24
+SEED = 1
+STEP_DB = 0.05
+MOST_STEPS = 20
+
+
+def errors_when_told(design: Design, guess: float | None, esn0_db: float) -> int:
+    """With no `guess`, the receiver is told the truth."""
+    probability = Channel.of(design.link, esn0_db).slip_probability if guess is None else guess
+    results = run_frames(set_up_for(design, probability), "fixed", esn0_db, SEED, range(FRAMES))
+    return sum(result.bit_errors for result in results)
+
+
+def errors_when_learning(design: Design, esn0_db: float) -> int:
+    link, channel = build_link(design), Channel.of(design.link, esn0_db)
+    encoder, bits, samples = build_encoder(link.code), [], []
+    for frame in range(FRAMES):
+        sent = transmit(link, channel, design.positions, SEED, frame)
+        for index, (codeword, received) in enumerate(sent):
+            bits.append(codeword[encoder.information(index, design.positions)])
+            samples.append(to_time_order(received))
+    capture = open_capture(design, np.hstack(samples), esn0_db, amplitude=1.0)
+    decoded = zip(decode_positions(capture, adapt=True), bits, strict=True)
+    return sum(int(np.count_nonzero(position.bits != truth)) for position, truth in decoded)
+
+
+def crossing_db(errors_at: Callable[[float], int], allowed: float, start_db: float) -> float:
+    """Where the errors fall to `allowed`, between two steps; infinite if out of reach."""
+
+    @cache
+    def excess(step: int) -> float:
+        return math.log(max(errors_at(start_db + step * STEP_DB), 1) / allowed)
+
+    step = 0
+    while not excess(step) > 0 >= excess(step + 1):
+        step += 1 if excess(step) > 0 else -1
+        if abs(step) > MOST_STEPS:
+            return math.inf
+    return start_db + STEP_DB * (step + excess(step) / (excess(step) - excess(step + 1)))
+
+
+def main() -> None:
+    columns = ["γ", "told", "learning", *(f"guess {guess:g}" for guess in GUESSES)]
+    print(f"Es/N0 in dB for BER {TARGET_BER:g}, then the loss against it; {FRAMES} chains a point\n")
+    print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+    for gamma in GAMMAS:
+        design = load_design("sc-w7", {"link.gamma": gamma, "hardware.max_window": 16})
+        allowed = TARGET_BER * FRAMES * information_bits(design)
+        told = crossing_db(partial(errors_when_told, design, None), allowed, 5.2)
+        start = STEP_DB * math.floor(told / STEP_DB)
+        others = [partial(errors_when_learning, design)]
+        others += [partial(errors_when_told, design, guess) for guess in GUESSES]
+        losses = [crossing_db(errors_at, allowed, start) - told for errors_at in others]
+        cells = [f"{loss:+.3f}" if math.isfinite(loss) else "over 1 dB" for loss in losses]
+        print(f"| {gamma:g} | {told:.3f} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
