@@ -1,0 +1,46 @@
+"""Build the HLS C++ for a design with an ordinary compiler, and check its C simulation against
+golden vectors. Exits with 1 on a mismatch. `fxmodel export` writes the sources out."""
+
+import argparse
+from dataclasses import asdict
+
+from fxmodel.cli.common import add_design, design_of, print_json
+from fxmodel.hardware.hls import simulate_hls
+from fxmodel.hardware.hls_headers import LIBRARIES
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_design(parser)
+    parser.add_argument(
+        "--vectors",
+        metavar="DIR",
+        help="a set from `fxmodel vectors` (default: the design's standard set, made once)",
+    )
+    parser.add_argument(
+        "--library",
+        type=str.lower,
+        choices=LIBRARIES,
+        default=LIBRARIES[0],
+        help="the exact-width integers: ap_int as in Vitis (default), or ac_int as in Catapult",
+    )
+    parser.add_argument(
+        "--include",
+        metavar="DIR",
+        help="the folder with that library's headers (default: pip downloads the hls4ml wheel "
+        "into the cache, once, for the copies in it)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    design = design_of(args)
+    result = simulate_hls(design, args.library, args.vectors, include=args.include)
+    if args.json:
+        print_json({"name": design.name, "library": args.library} | asdict(result))
+    else:
+        if result.mismatches:
+            print(f"first mismatch: {result.first_mismatch}")
+        print(
+            f"{'FAIL' if result.mismatches else 'PASS'}: {design.name} with {args.library}, "
+            f"compared {result.compared}, mismatches {result.mismatches}"
+        )
+    return int(result.mismatches > 0)

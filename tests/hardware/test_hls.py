@@ -1,0 +1,209 @@
+import json
+import random
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from fxmodel.codes.code import Code
+from fxmodel.codes.code_file import write_code
+from fxmodel.design_file import load_design
+from fxmodel.errors import FxError
+from fxmodel.hardware import hls_headers
+from fxmodel.hardware.hls import simulate_hls
+from fxmodel.hardware.hls_headers import LIBRARIES, header_folder
+from fxmodel.hardware.hls_sources import SOURCES, hls_files
+from fxmodel.hardware.vector_set import read_vectors
+from fxmodel.hardware.vectors import cached_vectors, write_vectors
+from fxmodel.link.interleaver import FILLER
+from fxmodel.link.link import build_link
+from fxmodel.receiver.widths import derive_widths
+
+LINKS = [("qpsk", "natural"), ("16qam", "gray"), ("qpsk", "none"), ("bpsk", "none")]
+
+
+def values_in(vectors):
+    beats = len(vectors.words("receiver_expected"))
+    return beats * (2 * vectors.shape["lanes"] + 3)
+
+
+def random_design(seed):
+    draw = random.Random(seed)
+    modulation, mapping = LINKS[seed // 2 % len(LINKS)]
+    keys = {f"format.{word}_bits": draw.randint(2, 7) for word in ("sample", "prior", "message")}
+    keys |= {
+        "format.detector_bits": (detector_bits := draw.randint(3, 6)),
+        "format.total_bits": detector_bits + draw.choice([0, 1, 9]),
+        "format.scale": draw.choice([1, 0.75, 0.8125]),
+        "format.detector_scale": draw.choice([1, 0.5, 0.9]),
+        "format.offset": draw.randint(0, 2),
+        "link.modulation": modulation,
+        "link.mapping": mapping,
+        "link.interleaver": draw.choice(["full", "partial"]),
+        "receiver.detect": draw.choice(["position", "iteration"]),
+        "code.seed": seed,
+    }
+    if draw.random() < 0.3:
+        return load_design("tiny-block", keys | {"receiver.early_stop": True})
+    window = draw.randint(1, 3)
+    return load_design(
+        "tiny",
+        keys
+        | {
+            "code.protograph": draw.choice(
+                [[[1, 1, 1], [2, 2, 2]], [[1, 1, 1], [1, 0, 0], [0, 1, 1], [1, 1, 1]]]
+            ),
+            "code.lift": draw.choice([2, 3]),
+            "code.circulant": draw.choice([7, 8, 11]),
+            "receiver.window": window,
+            "hardware.max_window": window + draw.randint(0, 2),
+        },
+    )
+
+
+def matrix_design(path, second_shifts, punctured):
+    """It has a row of one edge, and narrow totals."""
+    rows = [
+        [(0, 0, 0), (0, 1, 1), (0, 2, 3), (0, 4, 0), (0, 7, 1)],
+        [(0, 0, 1), (0, 2, 0), (0, 3, 4), (0, 5, 0), (0, 7, 6), *second_shifts],
+        [(0, 1, 2), (0, 3, 0), (0, 4, 3), (0, 5, 1), (0, 6, 0)],
+        [(0, 6, 2)],
+    ]
+    write_code(Code.from_rows(7, 8, rows, punctured), path)
+    design = load_design(path, {"format.total_bits": 5, "format.scale": 0.75, "format.offset": 0})
+    assert derive_widths(design).narrowed
+    return design
+
+
+def assert_matches(design, library):
+    result = simulate_hls(design, library)
+    assert (result.first_mismatch, result.compared) == (None, values_in(cached_vectors(design)))
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize("preset", ["tiny", "tiny-block"])
+def test_presets_match_every_value(cli, preset, library):
+    assert cli.json("hls", preset, "--library", library) == {
+        "name": preset,
+        "library": library,
+        "compared": values_in(cached_vectors(load_design(preset))),
+        "mismatches": 0,
+        "first_mismatch": None,
+    }
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_designs_match(seed):
+    assert_matches(random_design(seed), LIBRARIES[seed % 2])
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_a_column_twice_in_a_row_matches(tmp_path, library):
+    design = matrix_design(tmp_path / "twice.alist", [(0, 0, 3), (0, 3, 5)], [])
+    assert "MAX_REPEATS = 2;" in hls_files(design)["parameters.hpp"]
+    assert_matches(design, library)
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_punctured_and_filler_columns_match(tmp_path, library):
+    design = matrix_design(tmp_path / "punctured.qc", [], [2])
+    link = build_link(design)
+    assert link.code.punctured and FILLER in link.interleaver.columns
+    assert_matches(design, library)
+
+
+def planted(folder, name, old, new):
+    sources = shutil.copytree(SOURCES, folder / "hls")
+    text = (sources / name).read_text()
+    assert text.count(old) == 1
+    (sources / name).write_text(text.replace(old, new))
+    return sources
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("check_node.hpp", "min2 = min1;", "", r"position 0, column \d+, lane \d+: total is"),
+        ("window.hpp", "saturate<Sample>(symbol.q, SAMPLE_MAX)", "symbol.q", "total is"),
+        ("syndrome.hpp", "(last || ahead == 0)", "true", "checks_held is 0, expected 1"),
+        ("receiver.cpp", "if (window.is_present(0))", "if (false)", "positions put out is 0"),
+        ("receiver.cpp", "if (z > 0 || step > 0) beat", "beat", "broke off"),
+    ],
+)
+def test_a_planted_fault_is_named(tmp_path, name, old, new, message):
+    sources = planted(tmp_path, name, old, new)
+    result = simulate_hls(load_design("tiny"), "ac_int", sources=sources)
+    assert result.mismatches and re.search(message, result.first_mismatch)
+
+
+def test_a_mismatch_exits_with_1(cli, tmp_path, monkeypatch):
+    sources = planted(tmp_path, "check_node.hpp", "min2 = min1;", "")
+    monkeypatch.setitem(simulate_hls.__kwdefaults__, "sources", sources)
+    status, out, _ = cli("hls", "tiny", "--library", "ac_int")
+    assert status == 1 and out.startswith("first mismatch: frame 0") and "FAIL" in out
+    status, out, _ = cli("hls", "tiny", "--library", "ac_int", "--json")
+    assert status == 1 and json.loads(out)["mismatches"] > 0
+
+
+def test_the_makefile_builds_a_bench_that_clamps_the_window_and_refuses_short_files(tmp_path):
+    design, folder = load_design("tiny"), tmp_path / "hls"
+    folder.mkdir()
+    for name, text in hls_files(design).items():
+        (folder / name).write_text(text)
+    vectors = shutil.copytree(cached_vectors(design).folder, tmp_path / "vectors")
+    frames = vectors / "receiver_frames.hex"
+    text, changed = re.subn(r"(?m)0003$", "8001", frames.read_text())
+    frames.write_text(text)
+    make = ["make", "LIBRARY=ac_int", f"INCLUDE={header_folder('ac_int')}", "CXXFLAGS=-O0"]
+    done = subprocess.run(make, cwd=folder, capture_output=True, text=True)
+    assert changed and done.returncode == 0 and "PASS" in done.stdout
+
+    for kept, message in ((text[:33], "too few frames"), (text * 2, "ends too"), ("", "ends too")):
+        frames.write_text(kept)
+        done = subprocess.run(make, cwd=folder, capture_output=True, text=True)
+        assert done.returncode and message in done.stdout and "PASS" not in done.stdout
+
+
+def test_given_vectors_and_headers_are_used(cli, tmp_path):
+    write_vectors(load_design("tiny-block"), tmp_path / "a set", seed=7)
+    words = ["--vectors", tmp_path / "a set", "--include", header_folder("ap_int")]
+    found = cli.json("hls", "tiny-block", *words)
+    assert found["compared"] == values_in(read_vectors(tmp_path / "a set"))
+    assert "made for another design" in cli.error("hls", "tiny", *words)
+
+
+def test_bad_input_is_refused_by_name(cli, tmp_path):
+    assert "no ap_int.h in it" in cli.error("hls", "tiny", "--include", tmp_path)
+    assert "no fixed-point form" in cli.error("hls", "tiny", "--set", "link.modulation=8psk")
+    with pytest.raises(FxError, match="unknown library"):
+        simulate_hls(load_design("tiny"), "sc_int")
+
+
+def test_a_failed_or_altered_download_leaves_no_headers(tmp_path, monkeypatch):
+    monkeypatch.setenv("FXMODEL_CACHE", str(tmp_path))
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path))
+    with pytest.raises(FxError, match=r"pip could not download .*--include"):
+        header_folder("ap_int")
+
+    def other_wheel(words, **_):
+        (tmp_path / words[words.index("--dest") + 1] / "other.whl").write_text("other")
+        return subprocess.CompletedProcess(words, 0)
+
+    monkeypatch.setattr(hls_headers.subprocess, "run", other_wheel)
+    with pytest.raises(FxError, match="pinned checksum"):
+        header_folder("ap_int")
+    assert not [path for path in (tmp_path / "hls").iterdir() if path.is_dir()]
+
+
+def test_settings_of_a_frame_do_not_change_the_sources():
+    changes = {"receiver.window": 2, "hardware.max_window": 3, "receiver.iterations": 5}
+    assert hls_files(load_design("tiny", changes)) == hls_files(load_design("tiny"))
+
+
+def test_the_synthesizable_files_use_no_heap_library_or_open_loop():
+    for name, text in hls_files(load_design("tiny")).items():
+        if name.endswith("pp") and name != "bench.cpp":
+            code = re.sub(r"//.*", "", text).replace("while (largest >> bits)", "")  # constexpr
+            assert not re.findall(r"\b(new|malloc|std|while|goto|float|double|virtual)\b", code)
