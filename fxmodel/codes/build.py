@@ -12,14 +12,14 @@ from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import read_code
 from fxmodel.codes.graph import Graph, block_graph, coupled_graph
 from fxmodel.codes.profile import column_counts, is_capped, profile_rows
-from fxmodel.codes.shifts import choose_shifts
+from fxmodel.codes.shifts import check_density, choose_shifts
 from fxmodel.design import MAX_POSITION_BITS, CodeSpec
 from fxmodel.errors import FxError
 
-MAX_BUILT_PAIRS = 1 << 20  # the sum of the circulant columns' squared degrees
+MAX_SQUARED_DEGREES = 1 << 20  # summed over the circulant columns: what the search takes time for
 
 # Whether each attempt keeps to the pipeline's wishes: having no 4-cycles matters more.
-_ATTEMPTS = (True, True, False, False)
+_ATTEMPTS = (True, True, False, False, False, False)
 
 
 def build_code(spec: CodeSpec) -> Code:
@@ -66,7 +66,9 @@ def _coupled(spec: CodeSpec) -> Callable[[int, bool], Graph]:
         raise FxError(
             f"a position has more than {MAX_POSITION_BITS} bits; lower code.lift or code.circulant"
         )
-    _check_size(spec.lift * int((degrees**2).sum()), "lower code.lift and raise code.circulant")
+    pairs = spec.lift * int((degrees * (degrees - 1)).sum())
+    _check_size(pairs + spec.lift * int(degrees.sum()), "lower code.lift and raise code.circulant")
+    check_density(pairs, (entries.shape[1] * spec.lift) ** 2 * (2 * len(entries) - 1))
     return partial(coupled_graph, spec.protograph, spec.lift)
 
 
@@ -74,13 +76,15 @@ def _profile(spec: CodeSpec) -> Callable[[int, bool], Graph]:
     rows = profile_rows(spec)
     _check_size(2 * rows * spec.check_degree, "raise code.circulant")
     counts = column_counts(spec)
-    _check_size(sum(n * degree**2 for degree, n in counts.items()), "raise code.circulant")
+    pairs = sum(n * degree * (degree - 1) for degree, n in counts.items())
+    _check_size(pairs + rows * spec.check_degree, "raise code.circulant")
+    check_density(pairs, rows**2)
     return partial(block_graph, counts, rows, is_capped(spec) and 2 in counts)
 
 
-def _check_size(pairs: int, remedy: str) -> None:
-    if pairs > MAX_BUILT_PAIRS:
+def _check_size(squared_degrees: int, remedy: str) -> None:
+    if squared_degrees > MAX_SQUARED_DEGREES:
         raise FxError(
             f"too many circulants: the columns' squared degrees add up to more than "
-            f"{MAX_BUILT_PAIRS}; {remedy}"
+            f"{MAX_SQUARED_DEGREES}; {remedy}"
         )

@@ -14,6 +14,7 @@ COUPLED_SPACING = 12  # rows between two that share a column, so that a pipeline
 BLOCK_SPACING = 3
 
 _SWEEPS, _REPAIR_SWEEPS, _TRIES = 4, 200, 6
+_MAX_WORK = 1_000_000  # pairs of edges that the sweeps may look at, so that a dense graph ends too
 _TOO_CLOSE = 1 << 10  # the cost of each row of spacing that is missing; a shared pair costs 1 to 16
 
 
@@ -32,7 +33,8 @@ def coupled_graph(protograph: Protograph, lift: int, key: int, pipelined: bool) 
     """Column `c * lift + copy` is a copy of protograph column c, and likewise the rows.
 
     If `pipelined`, the rows of a column are spaced, and the e columns that an entry e gives a row
-    differ in `copy mod e`, so that they can lie in different memory banks.
+    differ in `copy mod e`, so that they can lie in different memory banks. If not, a row
+    may even hold a column twice.
     """
     entries = np.array(protograph)
     rows = entries.shape[1] * lift
@@ -48,7 +50,7 @@ def coupled_graph(protograph: Protograph, lift: int, key: int, pipelined: bool) 
         time += [*range(first, first + lift)] * entry
         column += (group * lift + copies).tolist()
     crowd = np.repeat(entries.sum(axis=1).max(axis=0), lift).tolist()
-    spacing = [_spacing(COUPLED_SPACING if pipelined else 1, rows, count) for count in crowd]
+    spacing = [_spacing(COUPLED_SPACING if pipelined else 0, rows, count) for count in crowd]
     return _Wiring(rows, time, column, spacing, cyclic=False).improve(pools, key)
 
 
@@ -71,13 +73,13 @@ def block_graph(
         if not (staircase and degree == 2):
             pools.append(range(start, start + degree * count))
         start += degree * count
-    spacing = [_spacing(BLOCK_SPACING if pipelined else 1, rows, degree) for degree in degrees]
+    spacing = [_spacing(BLOCK_SPACING if pipelined else 0, rows, degree) for degree in degrees]
     return _Wiring(rows, time, column, spacing, cyclic=True).improve(pools, key)
 
 
 def _spacing(wanted: int, rows: int, crowd: int) -> int:
     """As much of the wanted spacing as leaves some choice to `crowd` edges among the rows."""
-    return max(1, min(wanted, rows * 9 // (10 * crowd)))
+    return min(wanted, max(1, rows * 9 // (10 * crowd)))
 
 
 class _Wiring:
@@ -103,14 +105,15 @@ class _Wiring:
         for edge in range(len(self.time)):
             self._join(edge)
         edges = [(edge, pool) for pool in pools for edge in pool]
+        work = 0
         for sweep in range(_SWEEPS + _REPAIR_SWEEPS):
+            todo = edges
             if sweep >= _SWEEPS:
                 close = [self._too_close(column) for column in range(len(self.times))]
-                if not any(close):
-                    break
                 todo = [(edge, pool) for edge, pool in edges if close[self.column[edge]]]
-            else:
-                todo = edges
+            if not todo or work > _MAX_WORK:
+                break
+            work += sum(len(self.times[self.column[edge]]) for edge, _ in todo)
             draws = rng.words(rng.stream_key(key, 1, sweep), len(todo) * _TRIES)
             for (edge, pool), row in zip(todo, draws.reshape(-1, _TRIES).tolist(), strict=True):
                 self._move(edge, [pool[draw % len(pool)] for draw in row])

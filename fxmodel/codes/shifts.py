@@ -5,11 +5,25 @@ import numpy as np
 from fxmodel import rng
 from fxmodel.codes.graph import Graph
 from fxmodel.codes.walks import TooManyWalks, closed_walks, shift_sums
+from fxmodel.errors import FxError
 
 _MAX_SQUARES, _MAX_WALKS = 1_000_000, 120_000
 _LONGEST = 7  # checks in the longest cycle that is looked at
 _FORBIDDEN = 1 << 32
 _REPAIR_MOVES, _SWEEPS, _MAX_MOVES = 6000, 16, 100_000
+_TOO_DENSE = (
+    "the circulants lie too densely to rule out 4-cycles; lower the degrees, or raise code.lift "
+    "of a coupled code or code.length of a block code"
+)
+
+
+def check_density(pairs: int, row_pairs: int) -> None:
+    """Refuse a graph before it is wired, if even an even spread leaves too many closed walks.
+
+    It has `pairs` ordered pairs of edges within a column, to fall on `row_pairs` pairs of rows.
+    """
+    if pairs * (pairs - row_pairs) > 4 * row_pairs * _MAX_SQUARES:
+        raise FxError(_TOO_DENSE)
 
 
 def choose_shifts(graph: Graph, circulant: int, key: int) -> np.ndarray | None:
@@ -18,7 +32,7 @@ def choose_shifts(graph: Graph, circulant: int, key: int) -> np.ndarray | None:
     try:
         squares = closed_walks(graph, 2, degrees.max(), _MAX_SQUARES)
     except TooManyWalks:
-        return None
+        raise FxError(_TOO_DENSE) from None
     shifts = rng.integers(rng.stream_key(key, 0), circulant, len(graph.row))
     if not _remove_squares(_Search([squares], [np.ones(len(squares))], shifts, circulant), key):
         return None
