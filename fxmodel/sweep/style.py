@@ -18,7 +18,7 @@ MARKERS = ("o", "s", "D", "^", "P", "X", "*", "h")
 GREY = "#666666"
 _FORMATS: dict[str, Any] = {"svg": {"Date": None}, "png": {}, "pdf": {"CreationDate": None}}
 _SETTINGS: Any = {
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
     "axes.grid": True,
     "axes.spines.top": False,
     "axes.spines.right": False,

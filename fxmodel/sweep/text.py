@@ -50,3 +50,126 @@ def point_table(points: Sequence[Record], iterations: bool) -> Table:
         for point in points
     ]
     return [*header, "FER", "net gain", *(["iterations"] if iterations else [])], rows
+
+
+def choice_text(choice: Record) -> str:
+    """Such as `message_bits=4, gamma=0.2`."""
+    return ", ".join(
+        str(value) if axis == "design" else f"{axis_text(axis)}={value_text(value)}"
+        for axis, value in choice.items()
+    )
+
+
+def axis_text(axis: str) -> str:
+    return "+".join(key.partition(".")[2] or key for key in axis.split("+"))
+
+
+def curve_name(results: Record, curve: Record) -> str:
+    found = results["recommendation"]
+    if found and results["sweep"]["max_loss_db"] is not None:
+        chosen = any(curve is results["variants"][index] for index in found["variants"])
+        conditions = {k: v for k, v in curve["choice"].items() if not k.startswith("format.")}
+        start = "recommended" if chosen else results["name"]
+        return ", ".join(filter(None, [start, choice_text(conditions)]))
+    return choice_text(curve["choice"]) or results["name"]
+
+
+def _loss_text(results: Record, variant: Record, model: str) -> str:
+    loss = variant["loss_db"][model]
+    if loss is None:
+        return "-"
+    baseline = results["baselines"][variant["baselines"][model]]
+    rough = variant["required"]["at_most"] or baseline["required"]["at_most"]
+    return f"{'~' if rough else ''}{loss:+.2f}"
+
+
+def _floor_text(variant: Record) -> str:
+    probe = variant["floor_probe"]
+    if probe is None:
+        return "-"
+    seen = f"{probe['ber']:.1e}" if probe["ber"] else f"0 in {probe['bits']:.0e}"
+    return f"{variant['floor']} ({seen})"
+
+
+def _required_cells(found: Record | None) -> list[str]:
+    if found is None:
+        return ["not reached", *["-"] * 4]
+    return [
+        f"{'<= ' if found['at_most'] else ''}{found['esn0_db']:.2f}",
+        " .. ".join("?" if found[k] is None else decibels(found[k]) for k in ("low_db", "high_db")),
+        *(decibels(found[key]) for key in ("ebn0_db", "osnr_db", "net_coding_gain_db")),
+    ]
+
+
+def summary_table(results: Record) -> Table:
+    """What each variant needs for the target BER, in dB."""
+    models = results["sweep"]["baselines"]
+    header = ["variant", "Es/N0", "95% within", "Eb/N0", "OSNR", "net gain"]
+    header += [*(f"vs {model}" for model in models), "floor (BER)", "memory bits"]
+    rows = [
+        [
+            curve_name(results, variant),
+            *_required_cells(variant["required"]),
+            *(_loss_text(results, variant, model) for model in models),
+            _floor_text(variant),
+            str(variant["memory_bits"] or "-"),
+        ]
+        for variant in results["variants"]
+    ]
+    return header, rows
+
+
+def summary_notes(results: Record) -> list[str]:
+    sweep = results["sweep"]
+    notes = [
+        "<= and ~: the better of the two points around the target had no errors, so the figure is "
+        "that point's. ?: the limit lies beyond the points measured."
+    ]
+    if sweep["floor_margin_db"]:
+        shared = "".join(f'; "shared" if {m} falls no faster' for m in sweep["baselines"][:1])
+        notes.append(
+            f"Floor: a BER above {sweep['floor_ber']:g} at {sweep['floor_margin_db']:g} dB more"
+            f"{shared}."
+        )
+    return notes
+
+
+def clip_table(results: Record) -> Table:
+    """The share of words that each quantizer clipped, and the iterations of an early stop."""
+    names: dict[str, None] = {}
+    places = []
+    for variant in results["variants"]:
+        early = variant["design"]["receiver"]["early_stop"]
+        for at in [variant["required"]] if variant["required"] else variant["points"]:
+            clips = at["clip_rates"] or {}
+            if clips or (early and at is variant["required"]):
+                names |= dict.fromkeys([*clips, *(["iterations"] if early else [])])
+                cells = {name: f"{rate:.2%}" for name, rate in clips.items()}
+                cells |= {"iterations": f"{at['mean_iterations']:.2f}"} if early else {}
+                places.append((curve_name(results, variant), at["esn0_db"], cells))
+    rows = [[name, decibels(db), *(cells.get(n, "-") for n in names)] for name, db, cells in places]
+    return ["variant", "Es/N0", *names], rows
+
+
+def worst_failure(variant: Record) -> tuple[float, Record] | None:
+    """The frame most worth a look: the worst at the highest Es/N0 that had errors."""
+    failed = [point for point in variant["points"] if point["failures"]]
+    if not failed or variant["model"] != "fixed":
+        return None
+    return failed[-1]["esn0_db"], failed[-1]["failures"][0]
+
+
+def recommendation_text(results: Record) -> str:
+    found = results["recommendation"]
+    if found is None:
+        return ""
+    probed = results["sweep"]["floor_margin_db"]
+    terms = f"within {found['max_loss_db']:g} dB of {found['baseline']} under every condition"
+    terms += ", with no floor of its own" if probed else " (floors were not probed)"
+    if found["format"] is None:
+        return f"None of the {found['candidates']} formats is {terms}."
+    keys = ", ".join(f"{key}={value_text(value)}" for key, value in found["format"].items())
+    return (
+        f"Of {found['candidates']} formats, the least memory ({found['memory_bits']} bits) "
+        f"{terms}: {keys}."
+    )

@@ -1,0 +1,133 @@
+"""The Es/N0 that a receiver needs for a target BER.
+
+Above the target a point is settled as soon as its errors exceed what all its bits may hold, which
+is cheap. So the search comes from the noisy side, and only the last points run in full.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from fxmodel.design import Design
+from fxmodel.sweep.counts import Measurement, Stop, as_curve
+from fxmodel.sweep.frames import Point, information_bits
+from fxmodel.sweep.levels import bits_per_symbol
+from fxmodel.sweep.runner import Plan
+
+STEP_DB = 0.05
+REACH_DB = 12  # the search keeps this close to Shannon's bound
+FULL_POINTS = 4  # about what a search costs, in points run to their limit of bits
+_GLANCE = 1 / 32  # the share of a point's bits that the first, rough pass takes
+
+
+@dataclass(frozen=True)
+class Required:
+    """`esn0_db` is interpolated between two measured points, or None if none met the target.
+
+    If the better of the two had no errors, it is that point's Es/N0 and `at_most` is set.
+    `low_db` and `high_db` are where the BER's 95% limits cross the target, if they do.
+    """
+
+    esn0_db: float | None
+    at_most: bool
+    low_db: float | None
+    high_db: float | None
+    curve: list[Measurement]
+
+
+def default_stop(target_ber: float) -> Stop:
+    return Stop(bits=max(round(300 / target_ber), 10**7), frame_errors=50)
+
+
+def settling(design: Design, ber: float, stop: Stop) -> Stop:
+    """This stop, ending early once the outcome is sure to be above `ber`."""
+    frame_bits = information_bits(design)
+    allowed = ber * stop.most_frames(frame_bits) * frame_bits
+    return replace(stop, bit_errors=math.floor(allowed) + 1) if allowed < math.inf else stop
+
+
+def shortened(design: Design, stop: Stop, share: float) -> Stop:
+    frames = stop.most_frames(information_bits(design)) * share
+    return replace(stop, frames=frames) if frames < math.inf else stop
+
+
+def _first_passing(
+    passes: Callable[[int], Plan[bool]], start: int, stride: float, span: range
+) -> Plan[int]:
+    """Walk from `start` in growing strides, then bisect. Past the span's end if none passes."""
+    good = yield from passes(start)
+    near = far = start
+    while (yield from passes(far)) == good:
+        if far == span[0 if good else -1]:
+            return far if good else span.stop
+        near, far = far, far - int(stride) if good else far + int(stride)
+        far, stride = min(max(far, span[0]), span[-1]), stride * 1.3
+    low, high = sorted((near, far))
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if (yield from passes(middle)) else (middle, high)
+    return high
+
+
+def _between(low: Measurement, high: Measurement, rate: str, target: float) -> float:
+    """Where a straight line on a log scale meets the target."""
+    above, below = getattr(low, rate), getattr(high, rate)
+    share = math.log(above / target) / math.log(above / below) if below else 0.0
+    return round(low.esn0_db + share * (high.esn0_db - low.esn0_db), 4)
+
+
+def _crossings(curve: list[Measurement], rate: str, target: float) -> list[float]:
+    return [
+        _between(low, high, rate, target)
+        for low, high in pairwise(curve)
+        if getattr(low, rate) > target >= getattr(high, rate)
+    ]
+
+
+def find_required(
+    design: Design,
+    target_ber: float,
+    *,
+    model: str = "fixed",
+    seed: int = 1,
+    stop: Stop | None = None,
+) -> Plan[Required]:
+    """A plan for `Runner.run`. `stop` is that of each point."""
+    full = stop or default_stop(target_ber)
+    settled = settling(design, target_ber, full)
+    seen: list[Measurement] = []
+
+    def measure(index: float, until: Stop) -> Plan[Measurement]:
+        seen.append((yield Point(design, round(index * STEP_DB, 6), model, seed), until))
+        return seen[-1]
+
+    def passing(until: Stop) -> Callable[[int], Plan[bool]]:
+        def passes(index: int) -> Plan[bool]:
+            return (yield from measure(index, until)).ber <= target_ber
+
+        return passes
+
+    shannon = round(10 * math.log10(2 ** bits_per_symbol(design) - 1) / STEP_DB)
+    reach = round(REACH_DB / STEP_DB)
+    span = range(max(shannon - reach, round(-20 / STEP_DB)), shannon + reach + 1)
+    glance = passing(shortened(design, settled, _GLANCE))
+    rough = yield from _first_passing(glance, max(shannon, span[0]), 10, span)
+    first = yield from _first_passing(passing(settled), min(rough, span[-1]), 1, span)
+    if first == span.stop:
+        return Required(None, False, None, None, as_curve(seen))
+    high = yield from measure(first, full)
+    if first == span[0]:
+        return Required(high.esn0_db, True, None, None, as_curve(seen))
+    low = yield from measure(first - 1, full)
+    if not high.bit_errors:
+        middle = yield from measure(first - 0.5, full)
+        low, high = (low, middle) if middle.ber <= target_ber else (middle, high)
+    if high.bit_errors and high.ber_high > target_ber:  # one more may close the interval
+        yield from measure(first + 1, full)
+    crossed = low.ber > target_ber >= high.ber > 0
+    esn0_db = _between(low, high, "ber", target_ber) if crossed else high.esn0_db
+    curve = as_curve(seen)
+    lows = [db for db in _crossings(curve, "ber_low", target_ber) if db <= esn0_db]
+    highs = [db for db in _crossings(curve, "ber_high", target_ber) if db >= esn0_db]
+    return Required(esn0_db, not crossed, max(lows, default=None), min(highs, default=None), curve)

@@ -1,0 +1,76 @@
+"""A whole sweep: measure, recommend, and write the results."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from fxmodel.design_file import save_design
+from fxmodel.design_keys import to_tables
+from fxmodel.files import write_text
+from fxmodel.link.link import build_link
+from fxmodel.sweep.frames import Point, digest
+from fxmodel.sweep.outcome import grid_levels, measure_variants
+from fxmodel.sweep.records import DESIGN_FILE, Document, Limit, document, points_csv, variants_csv
+from fxmodel.sweep.runner import open_runner
+from fxmodel.sweep.search import candidates, pick, search_format, split_axes
+from fxmodel.sweep.spec import Sweep, Variant, choices, variants
+
+REPORT_FILE = "report.html"
+
+
+def _variants(sweep: Sweep) -> list[Variant]:
+    """Checked, so that a bad one is refused before any work."""
+    axes = sweep.vary if sweep.max_loss_db is None else split_axes(sweep)[1]
+    made = variants(sweep, choices(axes))
+    for variant in made:
+        for level in grid_levels(sweep, variant.design) or [0.0]:
+            Point(variant.design, level, sweep.model).check()
+    return made
+
+
+def identity(sweep: Sweep) -> str:
+    """Equal for sweeps that ask the same of the same designs, wherever their files lie."""
+    designs = [(to_tables(v.design), build_link(v.design).code.digest) for v in _variants(sweep)]
+    asked = asdict(sweep) | {"design": None, "baselines": sweep.compared}
+    return digest(json.dumps([asked, designs], sort_keys=True, default=str))
+
+
+def _write(folder: Path, results: Document) -> None:
+    from fxmodel.sweep.report import report_html  # matplotlib is slow to import
+
+    write_text(folder / "results.json", json.dumps(results, indent=1) + "\n")
+    write_text(folder / "points.csv", points_csv(results))
+    write_text(folder / "variants.csv", variants_csv(results))
+    write_text(folder / REPORT_FILE, report_html(results))
+
+
+def run_sweep(
+    sweep: Sweep,
+    out: str | Path | None = None,
+    *,
+    engine: str = "native",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    limit: Limit | None = None,
+) -> Document:
+    """The contents of `results.json`. With `out`, the files are written and the run can resume.
+
+    `limit` gives the achievable-rate limit of a design, in dB, for the report.
+    """
+    given = _variants(sweep)
+    ranked = None if sweep.max_loss_db is None else candidates(sweep)
+    with open_runner(
+        out, identity(sweep), engine=engine, jobs=jobs, scheduler=scheduler, progress=progress
+    ) as runner:
+        outcomes = measure_variants(runner, sweep, given)
+        found = pick(sweep, outcomes)
+        if ranked is not None:
+            found = search_format(runner, sweep, ranked, outcomes)
+            outcomes += found.outcomes
+        results = document(sweep, engine, outcomes, found, limit)
+        if out is not None:
+            if found and found.design:
+                save_design(found.design, Path(out) / DESIGN_FILE)
+            _write(Path(out), results)
+    return results

@@ -1,0 +1,304 @@
+"""What a sweep is asked to do, from keywords or a sweep file, and the variants that follow."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from fxmodel.design import ESN0_RANGE_DB, MAX_SEED, MODELS, Design, FormatSpec, HardwareSpec
+from fxmodel.design_file import (
+    DEFAULT_PRESET,
+    change_design,
+    load_design,
+    parse_value,
+    preset_names,
+    read_toml,
+)
+from fxmodel.design_keys import KEYS, SECTIONS, _number, lower_keys, shown, unknown
+from fxmodel.errors import FxError
+from fxmodel.sweep.counts import Stop
+from fxmodel.sweep.levels import SYMBOL_RATE_GBD
+from fxmodel.sweep.required import default_stop
+
+VERSION = 1
+MAX_VARIANTS = 10_000
+MAX_LEVELS = 1000
+BASELINES = ("float", "reference")
+FLOOR_ERRORS = 20  # a probe's bits would hold this many errors at the floor's threshold
+
+Changes = dict[str, Any]
+
+_RANGES: dict[str, tuple[type, float, float]] = {
+    "seed": (int, 0, MAX_SEED),
+    "target_ber": (float, 1e-15, 0.1),
+    "frames": (int, 1, MAX_SEED),
+    "bits": (int, 1, MAX_SEED),
+    "errors": (int, 1, MAX_SEED),
+    "seconds": (float, 1e-3, 1e9),
+    "floor_margin_db": (float, 0, 10),
+    "floor_ber": (float, 1e-17, 0.1),
+    "max_loss_db": (float, -10, 10),
+    "symbol_rate_gbd": (float, 1e-3, 1e4),
+}
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The fields are the keys of a sweep file. Each is checked here."""
+
+    design: str = DEFAULT_PRESET  # a preset or a file
+    set: Mapping[str, Any] = field(default_factory=dict)
+    vary: Mapping[str, Any] = field(default_factory=dict)  # a list of values for each key
+    model: str = "fixed"
+    baselines: tuple[str, ...] | None = None  # default: both, but none on a grid
+    seed: int = 1
+    target_ber: float = 1e-5
+    esn0_db: tuple[float, ...] = ()  # either makes it a plain grid
+    ebn0_db: tuple[float, ...] = ()
+    frames: int | None = None
+    bits: int | None = None
+    errors: int | None = None
+    seconds: float | None = None
+    floor_margin_db: float = 0.5  # 0: no probes
+    floor_ber: float | None = None  # default: a hundredth of the target
+    max_loss_db: float | None = None
+    symbol_rate_gbd: float = SYMBOL_RATE_GBD
+
+    def __post_init__(self) -> None:
+        for key in fields(self):
+            value = getattr(self, key.name)
+            if value is not None or key.default is not None:
+                object.__setattr__(self, key.name, _checked(key.name, value))
+        if self.esn0_db and self.ebn0_db:
+            raise FxError("esn0_db and ebn0_db both give the grid; keep one")
+        count = math.prod(map(len, self.vary.values()))
+        if count > MAX_VARIANTS:
+            raise FxError(f"{count} variants are past the limit of {MAX_VARIANTS}; vary less")
+        keys = [key for axis in self.vary for key in axis.split("+")]
+        if twice := [key for key in keys if keys.count(key) > 1]:
+            raise FxError(f"{twice[0]} is varied twice; give all its values in one list")
+        if self.max_loss_db is not None and not self.can_recommend:
+            raise FxError(
+                "--max-loss compares the fixed model of one design with a baseline at a target "
+                "BER; leave out --esn0, --ebn0, --model, --baselines none, --vary design and "
+                "format keys that are joined to others"
+            )
+
+    @property
+    def can_recommend(self) -> bool:
+        """Whether every format meets the same conditions, and has a loss under each."""
+        apart = all(len(set(map(is_format, axis.split("+")))) == 1 for axis in self.vary)
+        judged = self.model == "fixed" and bool(self.compared) and not self.grid
+        return apart and judged and "design" not in self.vary
+
+    @property
+    def grid(self) -> bool:
+        return bool(self.esn0_db or self.ebn0_db)
+
+    @property
+    def compared(self) -> tuple[str, ...]:
+        """The baselines. Floors and recommendations are judged by the first."""
+        default = () if self.grid else BASELINES
+        chosen = default if self.baselines is None else self.baselines
+        return tuple(model for model in chosen if model != self.model)
+
+    @property
+    def stop(self) -> Stop:
+        """A limit of frames or bits is kept to exactly, unless one of errors is given too."""
+        if self.frames or self.bits:
+            return Stop(self.frames, self.bits, self.errors, seconds=self.seconds)
+        default = default_stop(self.target_ber)
+        return replace(
+            default, frame_errors=self.errors or default.frame_errors, seconds=self.seconds
+        )
+
+    @property
+    def floor_threshold(self) -> float:
+        return self.floor_ber or float(f"{self.target_ber / 100:.6g}")
+
+    @property
+    def floor_stop(self) -> Stop:
+        errors = self.errors or default_stop(self.target_ber).frame_errors
+        bits = round(FLOOR_ERRORS / self.floor_threshold)
+        return Stop(bits=bits, frame_errors=errors, seconds=self.seconds)
+
+
+def is_format(key: str) -> bool:
+    return key.startswith("format.")
+
+
+def _list(key: str, value: Any, most: int) -> list[Any]:
+    many = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    values = list(value) if many else [value]
+    if len(values) > most:
+        raise FxError(f"{key} has {len(values)} values, past the limit of {most}; give fewer")
+    return [item.item() if hasattr(item, "item") else item for item in values]
+
+
+def _word(key: str, value: Any, choices: tuple[str, ...]) -> str:
+    word = str(value).strip().lower()
+    if word not in choices:
+        raise FxError(f"{key} = {shown(value)}: choose from {', '.join(choices)}")
+    return word
+
+
+def _source(value: Any, folder: Path = Path()) -> str:
+    """A preset's name, or a path that holds from any folder."""
+    if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
+        raise FxError(f"design = {shown(value)}: give a preset's name or a file name in quotes")
+    if str(value).lower() in preset_names():
+        return str(value).lower()
+    path = folder / value
+    if path.suffix or len(Path(value).parts) > 1 or (folder / path.name[:200]).is_file():
+        return str(path.absolute())
+    raise unknown("preset or design file", str(value), preset_names())
+
+
+def _by_key(name: str, table: Any) -> Changes:
+    """TOML reads `format.step = 1` as a table in a table."""
+    if not isinstance(table, Mapping):
+        raise FxError(f"{name} = {shown(table)}: give a table, such as [{name}] link.gamma = ...")
+    flat: Changes = {}
+    for section, value in lower_keys(table).items():
+        nested = section in SECTIONS and isinstance(value, Mapping)
+        for key, item in value.items() if nested else [("", value)]:
+            whole = f"{section}.{key}".rstrip(".").replace(" ", "")
+            if whole in flat:
+                raise FxError(f"{name}: {shown(whole)} is given twice; keep one")
+            flat[whole] = item
+    return flat
+
+
+def _axis(axis: str, given: Any) -> list[Any]:
+    if axis == "format.total_bits" and isinstance(given, Mapping):
+        raise FxError(f'vary: put the key in quotes, as in "{axis}.12" = [7, 8]')
+    values = _list(axis, given, MAX_VARIANTS)
+    if not values:
+        raise FxError(f"{axis} is varied over no values; give at least one")
+    if axis == "design":
+        values = [_source(value) for value in values]
+    for key in axis.split("+"):
+        if axis != "design" and key not in KEYS and not key.startswith("format.total_bits."):
+            raise unknown("key", key, KEYS)
+    return list({repr(value): value for value in values}.values())
+
+
+def _checked(key: str, value: Any) -> Any:
+    if key in _RANGES:
+        return _number(key, value, *_RANGES[key])
+    if key in ("esn0_db", "ebn0_db"):
+        levels = _list(key, value, MAX_LEVELS)
+        return tuple(sorted({_number(key, level, float, *ESN0_RANGE_DB) for level in levels}))
+    if key == "baselines":
+        words = [_word(key, word, (*BASELINES, "none")) for word in _list(key, value, 3)]
+        return tuple(word for word in dict.fromkeys(words) if word != "none")
+    if key == "vary":
+        return {axis: _axis(axis, values) for axis, values in _by_key(key, value).items()}
+    if key == "set":
+        return _by_key(key, value)
+    return _word(key, value, MODELS) if key == "model" else _source(value)
+
+
+def parse_vary(text: str) -> tuple[str, list[Any]]:
+    """The key and the values of `section.key=a,b,c`. Commas inside brackets belong to a value."""
+    axis, equals, listed = text.partition("=")
+    if not equals:
+        raise FxError(f"{shown(text)}: write section.key=a,b,c, such as link.gamma=0,0.2")
+    axis, parts, depth = axis.strip().lower(), [""], 0
+    for letter in listed:
+        depth += (letter in "[{") - (letter in "]}")
+        if letter == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    parse = str.strip if axis in ("design", "code.path") else parse_value
+    return axis, [parse(part) for part in parts if part.strip()]
+
+
+def is_sweep_file(source: str) -> bool:
+    """Told from a design file by its keys."""
+    path = Path(source)
+    if path.suffix.lower() != ".toml":
+        return False
+    return any(key.name in read_toml(path) for key in fields(Sweep))
+
+
+def load_sweep(path: str | Path) -> Sweep:
+    """Files that it names are found beside it."""
+    path = Path(path)
+    tables = read_toml(path)
+    try:
+        if (version := tables.pop("version", VERSION)) != VERSION:
+            raise FxError(
+                f"version = {shown(version)}: this fxmodel reads version {VERSION}; upgrade fxmodel"
+            )
+        known = [key.name for key in fields(Sweep)]
+        for key in tables:
+            if key in SECTIONS:
+                raise FxError(f"[{key}] belongs to a design; write its keys under [set]")
+            if key not in known:
+                raise unknown("key", key, known)
+        for name in ("set", "vary"):
+            tables[name] = _by_key(name, tables.get(name, {}))
+        for table in (tables, tables["set"], tables["vary"]):
+            for key in {"design", "code.path"} & set(table):
+                table[key] = _beside(key, table[key], path.parent)
+        return Sweep(**tables)
+    except FxError as error:
+        raise FxError(f"{path}: {error}") from None
+
+
+def _beside(key: str, value: Any, folder: Path) -> Any:
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else _beside(key, item, folder) for item in value]
+    if key == "design":
+        return _source(value, folder)
+    return str((folder / value).absolute()) if isinstance(value, str) else value
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A design, and the way to name it on a command line."""
+
+    design: Design
+    source: str
+    overrides: Changes  # all that `--set` must give to get from `source` to `design`
+    choice: Changes  # the value taken on each varied axis
+
+
+def choices(axes: Mapping[str, Any]) -> list[Changes]:
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
+def changes_of(choice: Changes) -> Changes:
+    """Keys joined by `+` move together: all take the value, or each its own from a list."""
+    changes: Changes = {}
+    for axis, value in choice.items():
+        keys = axis.split("+")
+        values = value if len(keys) > 1 and isinstance(value, list | tuple) else [value] * len(keys)
+        if len(values) != len(keys):
+            raise FxError(f"{axis} = {shown(value)}: give one value, or a list of {len(keys)}")
+        changes |= dict(zip(keys, values, strict=True))
+    return changes
+
+
+def variants(sweep: Sweep, chosen: Iterable[Changes]) -> list[Variant]:
+    sources = {source: load_design(source) for source in sweep.vary.get("design", [sweep.design])}
+    made = []
+    for choice in chosen:
+        overrides = {**sweep.set, **changes_of(choice)}
+        source = overrides.pop("design") if "design" in choice else sweep.design
+        made.append(Variant(change_design(sources[source], overrides), source, overrides, choice))
+    return made
+
+
+def simulated(design: Design, model: str) -> Design:
+    """The design less the keys that this model ignores, so that variants share what they can."""
+    given, kept = design.format, FormatSpec()
+    if model == "float":
+        kept = replace(kept, scale=given.scale, detector_scale=given.detector_scale, offset=0)
+        if given.offset:  # only its worth as an LLR counts
+            kept = replace(kept, offset=1, step=given.offset * given.step)
+    return replace(design, format=given if model == "fixed" else kept, hardware=HardwareSpec())
