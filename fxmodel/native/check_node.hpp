@@ -1,0 +1,110 @@
+// The check node of receiver/check_node.py. Arrays are [edge, chunk], and each lane is a check.
+#pragma once
+
+#include "arithmetic.hpp"
+#include "exponential.hpp"
+
+namespace fx {
+namespace {
+
+// The two least sizes and the product of the signs that a check has taken in.
+template <class V>
+struct Minima {
+  V min1, min2, sign;
+
+  static FX_INLINE Minima none() {
+    V most = splat<V>(std::numeric_limits<Word<V>>::max());
+    return {most, most, V{}};
+  }
+
+  FX_INLINE void take(V incoming) {
+    V size = abs(incoming);
+    min2 = min(min2, max(min1, size));
+    min1 = min(min1, size);
+    sign = sign_product(sign, incoming);
+  }
+};
+
+// The two messages that a check of two or more edges sends, but for each edge's own sign.
+template <class V>
+struct Replies {
+  V min1, to_others, to_least;
+
+  static FX_INLINE Replies of(const Minima<V>& found, const Arithmetic<V>& arithmetic) {
+    return {found.min1, times_sign(arithmetic.message(found.min1), found.sign),
+            times_sign(arithmetic.message(found.min2), found.sign)};
+  }
+
+  FX_INLINE V to(V incoming) const {
+    return times_sign(abs(incoming) == min1 ? to_least : to_others, incoming);
+  }
+};
+
+template <class V>
+void min_sum(const V* incoming, int degree, int chunks, const Arithmetic<V> arithmetic, V* out) {
+  for (int chunk = 0; chunk < chunks; ++chunk) {
+    if (degree == 1) {  // no others: certain
+      arithmetic.saturate(kMessage, splat<V>(arithmetic.certain), arithmetic.message_limit, chunk);
+      out[chunk] = splat<V>(arithmetic.message_limit);
+      continue;
+    }
+    const int end = degree * chunks;
+    auto found = Minima<V>::none();
+    for (int i = chunk; i < end; i += chunks) found.take(incoming[i]);
+    const auto replies = Replies<V>::of(found, arithmetic);
+    for (int i = chunk; i < end; i += chunks) out[i] = replies.to(incoming[i]);
+    for (int i = chunk; arithmetic.clips && i < end; i += chunks) {
+      V size = arithmetic.corrected(abs(incoming[i]) == found.min1 ? found.min2 : found.min1);
+      arithmetic.saturate(kMessage, size, arithmetic.message_limit, chunk);
+    }
+  }
+}
+
+// Weights of an even and of an odd number of wrong signs among some edges. Unlike a product of
+// tanh, these have no difference of nearly equal numbers, so float32 serves for any size of LLR.
+template <class V>
+struct Parity {
+  V even, odd;
+
+  // `wrong` is exp(-|LLR|). The weights at most double, so they are scaled down now and then.
+  FX_INLINE Parity with(V wrong, int taken) const {
+    Parity next{even + odd * wrong, odd + even * wrong};
+    if (taken % 32 != 31) return next;
+    V scale = unit_scale(next.even);
+    return {next.even * scale, next.odd * scale};
+  }
+};
+
+// `work` has room for three arrays, each rounded up to whole vectors.
+template <class V>
+void sum_product(const V* incoming, int degree, int chunks, float certain, V* work, V* out) {
+  using Wide = Vector<float>;  // goes across the edges if a column has just one lane
+  constexpr int kStride = sizeof(Wide) / sizeof(V);
+  const int end = degree * chunks, room = (end + kStride - 1) / kStride * kStride;
+  V *wrong = work, *even = work + room, *odd = even + room;
+  for (int i = 0; i < end; i += kStride) store(wrong + i, exp_minus(abs(load<Wide>(incoming + i))));
+  for (int chunk = 0; chunk < chunks; ++chunk) {
+    Parity<V> before{splat<V>(1), V{}}, after = before;
+    V sign{};
+    for (int edge = 0, i = chunk; edge < degree; ++edge, i += chunks) {
+      even[i] = before.even;
+      odd[i] = before.odd;
+      before = before.with(wrong[i], edge);
+      sign = sign_product(sign, incoming[i]);
+    }
+    for (int edge = 0, i = end - chunks + chunk; edge < degree; ++edge, i -= chunks) {
+      V first_even = even[i], first_odd = odd[i];
+      even[i] = first_even * after.even + first_odd * after.odd;
+      odd[i] = first_even * after.odd + first_odd * after.even;
+      after = after.with(wrong[i], edge);
+      out[i] = sign_product(sign, incoming[i]);
+    }
+  }
+  for (int i = 0; i < end; i += kStride) {
+    Wide size = log_ratio(load<Wide>(even + i), load<Wide>(odd + i) + 1e-18f);
+    store(out + i, times_sign(min(size, splat<Wide>(certain)), load<Wide>(out + i)));
+  }
+}
+
+}  // namespace
+}  // namespace fx

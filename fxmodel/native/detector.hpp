@@ -1,0 +1,173 @@
+// The BCJR detector of receiver/detector.py, with its names. Each lane is a segment.
+#pragma once
+
+#include "metrics.hpp"
+
+namespace fx {
+namespace {
+
+// One chunk of one position's segments.
+template <class V>
+struct Segments {
+  int steps;
+  const V* p;  // by size of slip
+  const V* c;  // [step, stored state]
+  V* priors;   // [step, bit], from Domain::prior; detection leaves the extrinsic LLRs here
+};
+
+template <class Domain, class V, int Bits, bool Gray, bool Slips>
+struct Trellis {
+  static constexpr int kStates = 1 << Bits, kStored = kStates - Domain::kFirstStored;
+  using M = Metrics<V, kStates>;
+
+  // out[j] = max_i x[i] + y[j - i] if Sign is -1 (convolve), or x[i] + y[j + i] (correlate).
+  template <int Sign>
+  static FX_INLINE M combine(const M& x, const M& y) {
+    M out;
+    FX_UNROLL for (int j = 0; j < kStates; ++j) {
+      out[j] = Domain::times(x[0], y[j]);
+      FX_UNROLL for (int i = 1; i < kStates; ++i) {
+        out[j] = Domain::plus(out[j], Domain::times(x[i], y[kStates + j + Sign * i]));
+      }
+    }
+    return out;
+  }
+  static FX_INLINE M convolve(const M& x, const M& y) { return combine<-1>(x, y); }
+  static FX_INLINE M correlate(const M& x, const M& y) { return combine<+1>(x, y); }
+
+  // Either of those with p, which is symmetric. With no slips it changes nothing.
+  static FX_INLINE M with_slips(const V* p, const M& x) {
+    if constexpr (!Slips) return x;
+    M out = x;
+    FX_UNROLL for (int j = 0; j < kStates; ++j) {
+      FX_UNROLL for (int s = 1; s <= kStates / 2; ++s) {
+        const int up = (j + s) % kStates, down = (j + kStates - s) % kStates;
+        V either = up == down ? x[up] : Domain::plus(x[min(up, down)], x[max(up, down)]);
+        out[j] = Domain::plus(out[j], Domain::times(p[s], either));
+      }
+    }
+    return out;
+  }
+
+  static FX_INLINE M times(const M& x, const M& y) {
+    M out;
+    FX_UNROLL for (int j = 0; j < kStates; ++j) out[j] = Domain::times(x[j], y[j]);
+    return out;
+  }
+
+  static constexpr bool label(int step, int bit) {
+    return (Gray ? step ^ step >> 1 : step) >> (Bits - 1 - bit) & 1;
+  }
+
+  // The prior of each step, from all its bits but `without`.
+  static FX_INLINE M step_priors(const V* priors, int without = -1) {
+    M a;
+    FX_UNROLL for (int step = 0; step < kStates; ++step) {
+      a[step] = splat<V>(Domain::kOne);
+      FX_UNROLL for (int bit = 0; bit < Bits; ++bit) {
+        if (bit == without) continue;
+        a[step] = Domain::times(a[step], Domain::weight(priors[bit], label(step, bit)));
+      }
+    }
+    return a;
+  }
+
+  static FX_INLINE V extrinsic(const M& likelihood, const V* priors, int bit) {
+    const M paths = times(likelihood, step_priors(priors, bit));
+    V sums[2]{};
+    bool begun[2]{};
+    FX_UNROLL for (int step = 0; step < kStates; ++step) {
+      const bool one = label(step, bit);
+      sums[one] = begun[one] ? Domain::plus(sums[one], paths[step]) : paths[step];
+      begun[one] = true;
+    }
+    return Domain::llr(sums[0], sums[1]);
+  }
+
+  static FX_INLINE M get(const V* stored) {
+    M x;
+    x[0] = V{};
+    FX_UNROLL for (int i = 0; i < kStored; ++i) x[Domain::kFirstStored + i] = stored[i];
+    return x;
+  }
+
+  static FX_INLINE void put(const M& x, V* stored) {
+    FX_UNROLL for (int i = 0; i < kStored; ++i) stored[i] = x[Domain::kFirstStored + i];
+  }
+
+  // `alpha_edge` comes as α before the first step and leaves as α after the last; `beta_edge` the
+  // other way round. `alphas` has room for [step, stored state].
+  static void detect(const Segments<V> run, V* alpha_edge, V* beta_edge, V* alphas) {
+    V p[kStates / 2 + 1];
+    FX_UNROLL for (int s = 0; s <= kStates / 2; ++s) p[s] = run.p[s];
+    M alpha = get(alpha_edge), beta = get(beta_edge);
+    for (ptrdiff_t k = 0; k < run.steps; ++k) {
+      const M transition = with_slips(p, step_priors(run.priors + k * Bits));
+      const M c = get(run.c + k * kStored);
+      put(alpha, alphas + k * kStored);
+      alpha = Domain::normalize(times(c, convolve(alpha, transition)));
+    }
+    put(alpha, alpha_edge);
+    for (ptrdiff_t k = run.steps; k--;) {
+      V priors[Bits];
+      FX_UNROLL for (int bit = 0; bit < Bits; ++bit) priors[bit] = run.priors[k * Bits + bit];
+      const M g = times(get(run.c + k * kStored), beta);
+      beta = Domain::normalize(correlate(with_slips(p, step_priors(priors)), g));
+      M likelihood = correlate(get(alphas + k * kStored), g);
+      if constexpr (!kFloating<V>) likelihood = Domain::normalize(likelihood);  // to fit the lane
+      likelihood = with_slips(p, likelihood);
+      FX_UNROLL for (int bit = 0; bit < Bits; ++bit) {
+        run.priors[k * Bits + bit] = extrinsic(likelihood, priors, bit);
+      }
+    }
+    put(beta, beta_edge);
+  }
+
+  // The probability [first state, last state] of crossing each segment.
+  static void cross(const Segments<V> run, V* out) {
+    M across[kStates]{};
+    for (int first = 0; first < kStates; ++first) across[first][first] = splat<V>(1);
+    V scale = splat<V>(1);
+    for (ptrdiff_t k = 0; k < run.steps; ++k) {
+      const M transition = with_slips(run.p, step_priors(run.priors + k * Bits));
+      M c = get(run.c + k * kStored), sums;
+      FX_UNROLL for (int state = 0; state < kStates; ++state) c[state] *= scale;
+      _Pragma("GCC unroll 4") for (int first = 0; first < kStates; ++first) {
+        across[first] = times(c, convolve(across[first], transition));
+        sums[first] = Domain::sum(across[first]);
+      }
+      scale = unit_scale(Domain::sum(sums));
+    }
+    for (int first = 0; first < kStates; ++first) put(across[first], out + first * kStates);
+  }
+};
+
+// The functions of one trellis, chosen at run time.
+template <class Domain, class V>
+struct Detector {
+  void (*detect)(Segments<V>, V*, V*, V*) = nullptr;
+  void (*cross)(Segments<V>, V*) = nullptr;
+
+  Detector(const LinkPlan& link, bool slips) {
+    if (link.step_bits == 2) {
+      slips ? choose<2, true>(link.gray) : choose<2, false>(link.gray);
+    } else if constexpr (kFloating<V>) {
+      link.step_bits == 3 ? choose<3, true>(link.gray) : use<Trellis<Domain, V, 1, false, true>>();
+    }
+  }
+
+ private:
+  template <int Bits, bool Slips>
+  void choose(bool gray) {
+    gray ? use<Trellis<Domain, V, Bits, true, Slips>>() : use<Trellis<Domain, V, Bits, false, Slips>>();
+  }
+
+  template <class Chosen>
+  void use() {
+    detect = Chosen::detect;
+    if constexpr (std::is_same_v<Domain, Probability<V>>) cross = Chosen::cross;
+  }
+};
+
+}  // namespace
+}  // namespace fx

@@ -1,0 +1,129 @@
+// Random codewords, by running the plans of codes/stage.py on one byte a bit.
+#pragma once
+
+#include "columns.hpp"
+#include "rng.hpp"
+
+namespace fx {
+namespace {
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "words are cut up lowest byte first");
+
+using Bytes = Vector<uint8_t>;
+constexpr int kBytes = sizeof(Bytes);
+
+class Encoder {
+ public:
+  Encoder(Arena& arena, const TransmitterPlan& plan)
+      : plan_(plan),
+        lanes_(plan.code.circulant),
+        columns_(plan.code.columns),
+        history_(plan.code.memory * columns_),
+        bits_(arena, history_ + size_t(max(plan.steady.span, plan.tail.span)) * columns_, lanes_),
+        column_(arena.take<Bytes>(bits_.chunks())) {
+    size_t checks = 0;
+    for (int last = 0; last < 2; ++last) {
+      const Stage& stage = last ? plan.tail : plan.steady;
+      checks = max(checks, (stage.starts.size() - 1 - stage.peeled) * lanes_);
+      information_[last] = arena.take<uint8_t>(stage.information.size());  // to be read by vectors
+      std::copy(stage.information.begin(), stage.information.end(), information_[last]);
+    }
+    checks_ = arena.take<uint8_t>(checks + 64);
+    packed_checks_ = arena.take<uint8_t>(checks / 8 + 8);
+  }
+
+  const Columns<Bytes>& bits() const { return bits_; }
+
+  // Make the next position of a frame. Returns its first column in `bits`.
+  int encode(Frame frame, uint64_t position) {
+    const uint64_t first_of_tail = plan_.positions - plan_.tail.span;
+    if (position > first_of_tail) return history_ + int(position - first_of_tail) * columns_;
+    position ? bits_.copy(bits_, columns_, history_) : bits_.clear(0, history_);
+    const bool last = position == first_of_tail;
+    const Stage& stage = last ? plan_.tail : plan_.steady;
+    const int count = last ? stage.span : 1;
+    for (int i = 0; i < count; ++i) {
+      draw(frame.key(kBitsStream, position + i), history_ + i * columns_,
+           information_[last] + size_t(i) * columns_ * lanes_);
+    }
+    bits_.clear(history_ + count * columns_, (stage.span - count) * columns_);
+    peel(stage);
+    if (!stage.gap_bits.empty()) {
+      close_gap(stage);
+      peel(stage);
+    }
+    return history_;
+  }
+
+ private:
+  // The lowest bits of a word, one a lane.
+  static FX_INLINE Bytes unpack(uint64_t word) {
+    Vector<uint64_t> shifts;
+    FX_UNROLL for (int i = 0; i < kBytes / 8; ++i) shifts[i] = 8 * i;
+    auto copies = (word >> shifts & 255) * 0x0101010101010101;
+    return min(view<uint8_t>(copies & 0x8040201008040201), splat<Bytes>(1));
+  }
+
+  void draw(uint64_t key, int first_column, const uint8_t* information) {
+    const Columns<Bytes> bits = bits_;
+    const int lanes = lanes_, columns = columns_, words = (lanes + 63) / 64;
+    for (int column = 0; column < columns; ++column, information += lanes) {
+      for (int chunk = bits.chunks(); chunk--;) {
+        const int lane = chunk * kBytes;
+        Bytes drawn = unpack(random_word(key, column * words + lane / 64) >> lane % 64);
+        bits.write({first_column + column, 0}, chunk, drawn & load<Bytes>(information + lane));
+      }
+    }
+  }
+
+  FX_INLINE Bytes value(const Stage& stage, int equation, int chunk) const {
+    Bytes sum{};
+    for (int term = stage.starts[equation]; term < stage.starts[equation + 1]; ++term) {
+      sum ^= bits_.read(stage.terms[term], chunk);
+    }
+    return sum;
+  }
+
+  void peel(const Stage& stage) {
+    for (int equation = 0; equation < stage.peeled; ++equation) {
+      const Tap solved = stage.terms[stage.starts[equation]];
+      for (int chunk = 0; chunk < bits_.chunks(); ++chunk) {
+        column_[chunk] = value(stage, equation, chunk) ^ bits_.read(solved, chunk);
+      }
+      bits_.write(solved, column_);
+    }
+  }
+
+  void close_gap(const Stage& stage) {
+    uint8_t* next = checks_;
+    for (size_t equation = stage.peeled; equation + 1 < stage.starts.size(); ++equation) {
+      for (int chunk = 0; chunk < bits_.chunks(); ++chunk) {
+        store(next + chunk * kBytes, value(stage, equation, chunk));
+      }
+      next += lanes_;
+    }
+    std::fill_n(next, 64, 0);
+    const size_t words = stage.gap_matrix.size() / stage.gap_bits.size();
+    uint8_t* packed = packed_checks_;
+    for (size_t i = 0; i < 8 * words; ++i) {
+      packed[i] = load<uint64_t>(checks_ + 8 * i) * 0x0102040810204080 >> 56;
+    }
+    const uint64_t* row = stage.gap_matrix.data();
+    for (int bit : stage.gap_bits) {
+      uint64_t sum = 0;
+      for (size_t i = 0; i < words; ++i) sum ^= row[i] & load<uint64_t>(packed + 8 * i);
+      bits_.set(bit / lanes_, bit % lanes_, __builtin_parityll(sum));
+      row += words;
+    }
+  }
+
+  const TransmitterPlan& plan_;
+  const int lanes_, columns_, history_;
+  const Columns<Bytes> bits_;  // the m_s positions before, then those of a stage
+  Bytes* column_;
+  uint8_t* information_[2];  // of the steady stage and of the tail
+  uint8_t *checks_, *packed_checks_;
+};
+
+}  // namespace
+}  // namespace fx

@@ -1,0 +1,142 @@
+"""The native engine: the NumPy chain again in C++, equal to it bit for bit in fixed point."""
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from fxmodel.codes.encoder import build_encoder
+from fxmodel.design import MAX_SEED, MAX_WINDOW, Design
+from fxmodel.errors import FxError
+from fxmodel.link.channel import Channel
+from fxmodel.link.link import Link, build_link
+from fxmodel.native.plan import Plan, plan_receiver, plan_transmitter
+from fxmodel.receiver import window
+from fxmodel.receiver.arithmetic import QUANTIZERS, build_arithmetic, check_model
+from fxmodel.receiver.frame import FrameResult
+from fxmodel.receiver.settings import Settings, tune
+from fxmodel.receiver.window import Decoded, Window
+
+try:
+    from fxmodel.native import _core
+except ImportError as error:
+    raise FxError(
+        f"the native engine is not built ({error}); install fxmodel with pip and a C++20 compiler"
+    ) from None
+
+FORCING_VARIABLE = "FXMODEL_INSTRUCTION_SET"
+_LARGEST_SAMPLE = 1e30  # sums of these still fit float32
+
+
+def instruction_sets() -> list[str]:
+    """Those that this processor runs, fastest first. FXMODEL_INSTRUCTION_SET forces one."""
+    return _core.instruction_sets().split()
+
+
+def instruction_set(circulant: int) -> str:
+    """The one that is used for a code of this Z."""
+    usable, forced = instruction_sets(), os.environ.get(FORCING_VARIABLE, "").strip().lower()
+    if not forced:
+        return "scalar" if circulant == 1 else usable[0]
+    if forced not in usable:
+        raise FxError(
+            f"{FORCING_VARIABLE} is {forced!r}; on this processor choose from {', '.join(usable)}"
+        )
+    return forced
+
+
+@lru_cache(maxsize=64)
+def _plan_chain(design: Design, link: Link, model: str, esn0_db: float) -> tuple[Plan, Plan, int]:
+    """`link` is part of the key because a code file can change under the same design."""
+    check_model(design, model)
+    channel = Channel.of(design.link, esn0_db)
+    settings = tune(design, channel, model)
+    return (
+        plan_transmitter(design, channel, settings.gain),
+        plan_receiver(design, model, settings),
+        build_encoder(link.code).information_bits(design.positions),
+    )
+
+
+def run_frames(
+    design: Design,
+    model: str,
+    esn0_db: float,
+    seed: int,
+    frames: Iterable[int],
+    count_clips: bool = False,
+) -> list[FrameResult]:
+    """What `fxmodel.receiver.frame.run_frame` gives for each of these frames.
+
+    `clips` is filled only in fixed point and with `count_clips`, which is several times slower.
+    """
+    link, numbers = build_link(design), list(frames)
+    if not all(0 <= number <= MAX_SEED for number in (seed, *numbers)):
+        raise FxError(f"a seed or a frame number is out of range; give 0 to {MAX_SEED}")
+    sending, receiving, bits = _plan_chain(design, link, model, esn0_db)
+    counted = QUANTIZERS if count_clips and model == "fixed" else ()
+    results = np.zeros((len(numbers), 2 + 2 * len(QUANTIZERS)), np.uint64)
+    chosen, wanted = instruction_set(link.code.circulant), np.array(numbers, np.uint64)
+    _core.run_frames(chosen, sending, receiving, int(seed), wanted, bool(counted), results)
+    return [
+        FrameResult(
+            bits,
+            errors,
+            iterations,
+            {name: (clips[i], clips[len(counted) + i]) for i, name in enumerate(counted)},
+        )
+        for errors, iterations, *clips in results.tolist()
+    ]
+
+
+class NativeWindow(Window):
+    """A `Window` whose state lives in C++. Of `totals` it shows the oldest position only."""
+
+    def __init__(self, design: Design, model: str, settings: Settings) -> None:
+        self.link, self.arithmetic = build_link(design), build_arithmetic(design, model)
+        self.settings, code = settings, self.link.code
+        _check_settings(settings, self.link)
+        self.present = np.zeros(settings.window + code.memory, bool)
+        self.totals = np.zeros((1, code.columns, code.circulant), self.arithmetic.dtype)
+        plan = plan_receiver(design, model, settings)
+        self.core = _core.open_window(instruction_set(code.circulant), plan)
+
+    def slide(self, samples: np.ndarray | None) -> None:
+        self.present = np.append(self.present[1:], samples is not None)
+        if samples is not None:
+            samples = np.clip(samples, -_LARGEST_SAMPLE, _LARGEST_SAMPLE).astype(np.float32, "C")
+        _core.slide(self.core, samples)
+
+    def stop(self) -> int:
+        totals = np.empty(self.totals.shape)
+        iterations = _core.stop(self.core, totals)
+        self.totals[:] = totals
+        return iterations
+
+
+def _check_settings(settings: Settings, link: Link) -> None:
+    if not 1 <= settings.window <= MAX_WINDOW or not 1 <= settings.iterations < 1 << 31:
+        raise FxError(f"settings: give a window from 1 to {MAX_WINDOW} and at least one iteration")
+    sizes = len(link.constellation.turns) // 2
+    costs = (*settings.penalties, settings.threshold)
+    if len(settings.penalties) != sizes or not all(cost >= 0 for cost in costs):
+        raise FxError(f"settings: give {sizes} slip penalties and a threshold, none negative")
+
+
+def _checked(samples: Iterable[np.ndarray], shape: tuple[int, ...]) -> Iterator[np.ndarray]:
+    for index, position in enumerate(samples):
+        if np.shape(position) != shape or np.iscomplexobj(position) or np.isnan(position).any():
+            raise FxError(f"position {index}: give real samples of shape {shape}, with no NaN")
+        yield position
+
+
+def receive(
+    design: Design, model: str, settings: Settings, samples: Iterable[np.ndarray]
+) -> Iterator[Decoded]:
+    """Decode one frame as `fxmodel.receiver.window.receive` does, in constant memory.
+
+    Each position's samples are [I or Q, step, lane], multiplied by the gain and not yet rounded.
+    """
+    native = NativeWindow(design, model, settings)
+    return window.receive(native, _checked(samples, (2, *native.link.shape)))

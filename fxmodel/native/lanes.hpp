@@ -1,0 +1,131 @@
+// Vectors of lanes, in the compiler's own vector types. FX_VECTOR_BYTES is their size, or 0 to
+// work on one lane at a time; every function here takes a plain number as a vector of one lane.
+#pragma once
+
+#include "plan.hpp"
+
+#define FX_INLINE inline __attribute__((always_inline))
+#define FX_UNROLL _Pragma("GCC unroll 8")
+
+namespace fx {
+namespace {
+
+template <class T, int Bytes>
+struct VectorOf {
+  typedef T type __attribute__((vector_size(Bytes)));
+};
+template <class T>
+struct VectorOf<T, sizeof(T)> {
+  using type = T;
+};
+
+// For work that does not go by lanes, and so fills a vector whatever Z is.
+template <class T>
+using Vector = typename VectorOf<T, FX_VECTOR_BYTES ? FX_VECTOR_BYTES : 16>::type;
+template <class T>
+using Lanes = typename VectorOf<T, FX_VECTOR_BYTES ? FX_VECTOR_BYTES : sizeof(T)>::type;
+
+template <class V>
+auto first_lane(V v) {
+  if constexpr (std::is_arithmetic_v<V>) {
+    return v;
+  } else {
+    return v[0];
+  }
+}
+
+template <class V>
+using Word = decltype(first_lane(V{}));
+template <class V>
+constexpr int kWidth = sizeof(V) / sizeof(Word<V>);
+template <class V>
+constexpr bool kFloating = std::is_floating_point_v<Word<V>>;
+template <class T, class V>
+using Like = typename VectorOf<T, sizeof(V)>::type;
+
+// The same bits as lanes of another type.
+template <class T, class V>
+FX_INLINE Like<T, V> view(V v) {
+  return __builtin_bit_cast(Like<T, V>, v);
+}
+
+template <class V, class T>
+FX_INLINE V splat(T value) {
+  return static_cast<Word<V>>(value) - V{};
+}
+
+template <class V>
+FX_INLINE V load(const void* from) {
+  V v;
+  __builtin_memcpy(&v, from, sizeof v);
+  return v;
+}
+
+template <class V>
+FX_INLINE void store(void* to, V v) {
+  __builtin_memcpy(to, &v, sizeof v);
+}
+
+template <class V>
+FX_INLINE V min(V a, V b) {
+  return a < b ? a : b;
+}
+
+template <class V>
+FX_INLINE V max(V a, V b) {
+  return a > b ? a : b;
+}
+
+template <class V>
+FX_INLINE V clip(V v, V limit) {
+  return min(max(v, -limit), limit);
+}
+
+template <class V>
+FX_INLINE V abs(V v) {
+  if constexpr (kFloating<V>) {
+    return view<float>(view<int32_t>(v) & INT32_MAX);
+  } else {
+    return v < 0 ? -v : v;
+  }
+}
+
+// A word whose sign is the product of those of a and b, and whose other bits mean nothing.
+template <class V>
+FX_INLINE V sign_product(V a, V b) {
+  if constexpr (kFloating<V>) {
+    return view<float>(view<int32_t>(a) ^ view<int32_t>(b));
+  } else {
+    return a ^ b;
+  }
+}
+
+// v, negated where `sign` has its sign bit set.
+template <class V>
+FX_INLINE V times_sign(V v, V sign) {
+  if constexpr (kFloating<V>) {
+    return view<float>(view<int32_t>(v) ^ (view<int32_t>(sign) & INT32_MIN));
+  } else {
+    return sign < 0 ? -v : v;
+  }
+}
+
+// The number of lanes, among the first `lanes`, in which a and b differ.
+template <class V>
+FX_INLINE int differences(V a, V b, int lanes) {
+  Word<V> x[kWidth<V>], y[kWidth<V>];
+  store(x, a);
+  store(y, b);
+  uint8_t count = 0, last = min(lanes, kWidth<V>);
+  for (uint8_t lane = 0; lane < kWidth<V>; ++lane) count += (x[lane] != y[lane]) & (lane < last);
+  return count;
+}
+
+// A column of Z lanes is cut into this many vectors, its chunks. Lanes past Z hold nothing of use.
+template <class V>
+constexpr int chunks_of(int lanes) {
+  return (lanes + kWidth<V> - 1) / kWidth<V>;
+}
+
+}  // namespace
+}  // namespace fx

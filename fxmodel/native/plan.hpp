@@ -1,0 +1,159 @@
+// What plan.py hands to the engine, and the two interfaces that every instruction set implements.
+#pragma once
+
+// Every standard header is included here, before an instruction set is switched on, so that no
+// function that the linker may share between the sets holds an instruction of one of them.
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <new>
+#include <span>
+#include <type_traits>
+#include <utility>
+#include <vector>
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
+namespace fx {
+
+template <class T>
+using List = std::span<const T>;
+
+// Lane k of a tap is lane (k + shift) mod Z of its column.
+struct Tap {
+  int32_t column, shift;
+};
+constexpr int32_t kFiller = -1;  // in place of a column: zeros that fill up the last symbol
+
+struct Edge {
+  int32_t delay, column, shift;
+};
+
+struct CodePlan {
+  int circulant, columns, memory, punctured;
+  List<Edge> edges;
+  List<int32_t> row_starts;
+};
+
+struct LinkPlan {
+  int steps, step_bits, inner_bits;
+  bool gray;
+  List<Tap> step_taps, inner_taps;  // the interleaver, [step, bit]
+};
+
+enum class Model { fixed, floating, reference };
+
+struct ArithmeticPlan {
+  Model model;
+  int word_bytes;  // of a fixed-point lane
+  bool flooding, narrowed;
+  float certain, sample_limit, prior_limit, detector_limit, message_limit;
+  float scale, offset, detector_scale;  // in fixed point the scales are in 256ths
+  List<int32_t> total_limits;           // by column
+};
+
+// A point's metric is x I + y Q - energy.
+struct Factors {
+  float x, y, energy;
+};
+
+struct ReceiverPlan {
+  CodePlan code;
+  LinkPlan link;
+  ArithmeticPlan arithmetic;
+  int window, iterations;
+  bool detect_every_iteration, early_stop, slips;
+  List<float> penalties;
+  List<Factors> points;  // [state, inner label]
+};
+
+// See codes/stage.py.
+struct Stage {
+  int span, peeled;
+  List<uint8_t> information;
+  List<Tap> terms;
+  List<int32_t> starts, gap_bits;
+  List<uint64_t> gap_matrix;
+};
+
+struct Point {
+  float i, q;
+};
+
+// A straight piece of the inverse normal distribution.
+struct Piece {
+  float low, rise;
+};
+
+struct TransmitterPlan {
+  CodePlan code;
+  LinkPlan link;
+  uint64_t positions;
+  Stage steady, tail;
+  List<Point> points;          // [turn, inner label]
+  List<uint64_t> slip_bounds;  // one fewer than there are turns
+  List<Piece> pieces;
+  float sigma, gain;
+};
+
+enum Quantizer { kSample, kPrior, kDetector, kMessage, kTotal, kQuantizers };
+
+struct Clips {
+  uint64_t clipped[kQuantizers], seen[kQuantizers];
+};
+
+// Called between iterations. It may throw, to end a long run.
+using Poll = std::function<void()>;
+
+class Receiver {
+ public:
+  virtual ~Receiver() = default;
+  // Empty the window. Clips are counted, which is slower, if there is somewhere to put them.
+  virtual void start(Clips* clips) = 0;
+  // Take in samples [I or Q, step, lane], or null after the chain's end.
+  virtual void slide(const float* samples) = 0;
+  // The work at one stop. Returns the number of iterations run.
+  virtual int stop(const Poll& poll) = 0;
+  // The oldest position's totals [column, lane].
+  virtual void output(double* totals) = 0;
+  // How many of its `information` bits differ from `bits`.
+  virtual uint64_t errors(const uint8_t* bits, const uint8_t* information) = 0;
+};
+
+class Transmitter {
+ public:
+  virtual ~Transmitter() = default;
+  virtual void start(uint64_t seed, uint64_t frame) = 0;
+  // The next position's code bits [column, lane] and samples [I or Q, step, lane], from an Arena.
+  virtual void send(uint8_t* bits, float* samples) = 0;
+};
+
+struct InstructionSet {
+  Receiver* (*new_receiver)(const ReceiverPlan&);
+  Transmitter* (*new_transmitter)(const TransmitterPlan&);
+};
+extern const InstructionSet avx512, avx2, portable, scalar;
+
+// Zeroed and aligned arrays that are freed together. Each has room for one vector past its end.
+class Arena {
+ public:
+  template <class T>
+  T* take(size_t count) {
+    size_t lines = (count * sizeof(T) + sizeof(Line) - 1) / sizeof(Line) + 1;
+    return reinterpret_cast<T*>(blocks_.emplace_back(lines).data());
+  }
+
+ private:
+  struct alignas(64) Line {
+    unsigned char bytes[64];
+  };
+  std::vector<std::vector<Line>> blocks_;
+};
+
+}  // namespace fx

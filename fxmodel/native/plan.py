@@ -1,0 +1,152 @@
+"""A design as the plain numbers and arrays that the structures of plan.hpp hold."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fxmodel import rng
+from fxmodel.codes.code import Code
+from fxmodel.codes.encoder import build_encoder
+from fxmodel.codes.stage import Stage
+from fxmodel.design import MODELS, Design
+from fxmodel.formats import scale_numerator
+from fxmodel.link.channel import Channel
+from fxmodel.link.link import Link, build_link
+from fxmodel.receiver.arithmetic import Arithmetic, Fixed, build_arithmetic
+from fxmodel.receiver.settings import Settings
+from fxmodel.receiver.widths import Widths
+
+Plan = dict[str, Any]
+
+
+def _array(values: Any, dtype: type) -> np.ndarray:
+    return np.ascontiguousarray(values, dtype)
+
+
+def _shared(design: Design, link: Link) -> Plan:
+    code, points, interleaver = link.code, link.constellation, link.interleaver
+    taps = np.stack([interleaver.columns.T, interleaver.rotations.T], axis=-1)
+    return {
+        "code": {
+            "circulant": code.circulant,
+            "columns": code.columns,
+            "memory": code.memory,
+            "punctured": len(code.punctured),
+            "edges": _array(code.edges, np.int32),
+            "row_starts": _array(code.row_starts, np.int32),
+        },
+        "link": {
+            "steps": interleaver.steps,
+            "step_bits": points.step_bits,
+            "inner_bits": points.bits - points.step_bits,
+            "gray": design.link.mapping == "gray",
+            "step_taps": _array(taps[:, : points.step_bits], np.int32),
+            "inner_taps": _array(taps[:, points.step_bits :], np.int32),
+        },
+    }
+
+
+def _stage(stage: Stage) -> Plan:
+    return {
+        "span": stage.span,
+        "peeled": stage.peeled,
+        "information": _array(stage.information, np.bool_),
+        "terms": _array(stage.terms, np.int32),
+        "starts": _array(stage.starts, np.int32),
+        "gap_bits": _array(stage.gap_bits, np.int32),
+        "gap_matrix": _array(stage.gap_matrix, np.uint64),
+    }
+
+
+def plan_transmitter(design: Design, channel: Channel, gain: float) -> Plan:
+    link, knots = build_link(design), rng.normal_knots()
+    points, encoder = link.constellation, build_encoder(link.code)
+    turned = np.outer(points.turns, points.levels[0] * points.amplitude)
+    return _shared(design, link) | {
+        "positions": design.positions,
+        "steady": _stage(encoder.steady),
+        "tail": _stage(encoder.tail(design.positions)),
+        "points": _array(turned, np.complex64),
+        "slip_bounds": channel.slip_bounds(len(points.turns)),
+        "pieces": np.stack([knots[:-1], np.diff(knots)], axis=1),
+        "sigma": float(channel.sigma),
+        "gain": gain,
+    }
+
+
+def _factors(link: Link, threshold: float) -> np.ndarray:
+    """[point, (x, y, energy)], as in `demap`: a point's metric is x I + y Q − energy."""
+    levels = link.constellation.levels.ravel()
+    offsets = (levels - levels[0]) / 2
+    energies = np.round((np.abs(levels) ** 2 - abs(levels[0]) ** 2) / 8)
+    return np.stack([offsets.real, offsets.imag, energies * threshold], axis=1)
+
+
+def _largest_total(code: Code, widths: Widths) -> int:
+    """The largest total, before it saturates."""
+    detector, message = widths.detector.limit, widths.message.limit
+    exact = [detector + d * message for d in widths.totals if d not in widths.narrowed]
+    if not widths.narrowed:
+        return max(exact)
+    places = np.column_stack([code.edge_rows, code.edges[:, :2]])
+    repeats = int(np.unique(places, axis=0, return_counts=True)[1].max())
+    change = 2 * max(detector, repeats * message)
+    return max(exact + [widths.totals[d].limit + change for d in widths.narrowed])
+
+
+def _word_bytes(link: Link, widths: Widths, factors: np.ndarray) -> int:
+    """The narrowest lane in which nothing overflows."""
+    metric = (np.abs(factors) @ [widths.sample.limit, widths.sample.limit, 1]).max()
+    largest = max(_largest_total(link.code, widths), 2 * metric)
+    if link.constellation.states > 1:
+        largest = max(largest, 2 * widths.spread)  # α + g, and a likelihood less a penalty
+    return next((size for size in (1, 2) if largest < 1 << 8 * size - 1), 4)
+
+
+def _arithmetic(arithmetic: Arithmetic, link: Link, factors: np.ndarray) -> Plan:
+    spec = arithmetic.format
+    plan = {"flooding": arithmetic.flooding, "certain": arithmetic.certain}
+    if not isinstance(arithmetic, Fixed):
+        return plan | {
+            "word_bytes": 4,
+            "narrowed": False,
+            "sample_limit": math.inf,
+            "prior_limit": math.inf,
+            "detector_limit": math.inf,
+            "message_limit": arithmetic.certain,
+            "scale": spec.scale,
+            "offset": spec.offset * spec.step,
+            "detector_scale": 1.0 if arithmetic.exact else spec.detector_scale,
+            "total_limits": np.zeros(0, np.int32),
+        }
+    widths = arithmetic.widths
+    return plan | {
+        "word_bytes": _word_bytes(link, widths, factors),
+        "narrowed": bool(widths.narrowed),
+        "sample_limit": widths.sample.limit,
+        "prior_limit": widths.prior.limit,
+        "detector_limit": widths.detector.limit,
+        "message_limit": widths.message.limit,
+        "scale": scale_numerator(spec.scale),
+        "offset": spec.offset,
+        "detector_scale": scale_numerator(spec.detector_scale),
+        "total_limits": _array(arithmetic.total_limits, np.int32),
+    }
+
+
+def plan_receiver(design: Design, model: str, settings: Settings) -> Plan:
+    link, arithmetic = build_link(design), build_arithmetic(design, model)
+    factors = _factors(link, settings.threshold)
+    # A branch with a penalty of `off` or more never wins.
+    off = arithmetic.widths.spread if isinstance(arithmetic, Fixed) else math.inf
+    return _shared(design, link) | {
+        "arithmetic": _arithmetic(arithmetic, link, factors) | {"model": MODELS.index(model)},
+        "window": settings.window,
+        "iterations": settings.iterations,
+        "detect_every_iteration": settings.detect_every_iteration,
+        "early_stop": settings.early_stop,
+        "slips": min(settings.penalties) < off,
+        "penalties": _array(np.minimum(settings.penalties, off), np.float32),
+        "points": _array(factors, np.float32),
+    }

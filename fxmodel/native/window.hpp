@@ -1,0 +1,317 @@
+// The window controller of receiver/window.py. Positions stay where they are, in a ring.
+#pragma once
+
+#include "decoder.hpp"
+#include "demapper.hpp"
+#include "detector.hpp"
+
+namespace fx {
+namespace {
+
+// `Exact` is the reference receiver: sum-product checks and an unsegmented trellis.
+template <class V, bool Exact, bool Permuted>
+class Window final : public Receiver {
+  using T = Word<V>;
+  using Domain = std::conditional_t<Exact, Probability<V>, MaxLog<V>>;
+  using Totals = Columns<V, Permuted>;
+
+  struct Position {
+    bool present, inner_given;
+    int first_column;                   // in `totals_`
+    V *c, *inner;                       // see `demap`
+    V *step_detected, *inner_detected;  // the detector's last outputs, [chunk, step, bit]
+    V* priors;                          // [chunk, step, bit]
+    V *alpha, *beta;                    // [chunk, stored state]: at the segments' edges
+    V* across;                          // [chunk, first state, last state]
+  };
+
+ public:
+  explicit Window(const ReceiverPlan& plan)
+      : plan_(plan),
+        lanes_(plan.code.circulant),
+        columns_(plan.code.columns),
+        slots_(plan.window + plan.code.memory),
+        states_(1 << plan.link.step_bits),
+        stored_(states_ - Domain::kFirstStored),
+        arithmetic_(plan.arithmetic, lanes_),
+        totals_(arena_, size_t(slots_) * columns_, lanes_),
+        frozen_(arena_, plan.arithmetic.flooding ? size_t(slots_) * columns_ : 0, lanes_),
+        limits_(arena_.take<T>(size_t(slots_) * columns_)),
+        decoder_(arena_, plan.code, totals_, limits_),
+        detector_(plan.link, plan.slips) {
+    const size_t chunks = totals_.chunks(), steps = plan.link.steps, edges = plan.code.edges.size();
+    const size_t step_words = chunks * plan.link.step_taps.size();
+    const size_t inner_words = chunks * plan.link.inner_taps.size();
+    positions_ = arena_.take<Position>(slots_);
+    for (int slot = 0; slot < slots_; ++slot) {
+      Position& position = positions_[slot];
+      position.first_column = slot * columns_;
+      position.c = arena_.take<V>(states_ > 1 ? chunks * steps * stored_ : 0);
+      position.inner = arena_.take<V>(inner_words);
+      position.step_detected = arena_.take<V>(step_words);
+      position.inner_detected = arena_.take<V>(inner_words);
+      position.priors = Exact || !slot ? arena_.take<V>(step_words) : positions_[0].priors;
+      position.alpha = arena_.take<V>(chunks * stored_);
+      position.beta = arena_.take<V>(chunks * stored_);
+      position.across = arena_.take<V>(Exact ? chunks * states_ * states_ : 0);
+      std::copy_n(plan.arithmetic.total_limits.data(), plan.arithmetic.total_limits.size(),
+                  limits_ + position.first_column);
+    }
+    checks_ = arena_.take<Checks<V>>(plan.window);
+    for (int slot = 0; slot < plan.window; ++slot) {
+      checks_[slot] = {arena_.take<Tap>(edges), arena_.take<int32_t>(plan.code.row_starts.size()),
+                       arena_.take<V>(edges * chunks)};
+    }
+    p_ = arena_.take<V>(kMostStates / 2 + 1);
+    for (int s = 1; s <= states_ / 2; ++s) p_[s] = Domain::slip(plan.penalties[s - 1]);
+    alphas_ = arena_.take<V>(states_ > 1 ? steps * stored_ : 0);
+    flat_ = arena_.take<T>(max<size_t>(2 * steps, columns_) * lanes_ + kPermutedLanes);
+  }
+
+  void start(Clips* clips) override {
+    arithmetic_.clips = kFloating<V> ? nullptr : clips;
+    for (int slot = 0; slot < slots_; ++slot) positions_[slot].present = false;
+    for (int slot = 0; slot < plan_.window; ++slot) {
+      std::fill_n(checks_[slot].row_starts, plan_.code.row_starts.size(), 0);
+    }
+  }
+
+  void slide(const float* samples) override {
+    for (int i = 0; i < stored_; ++i) {  // any quadrant may start a frame
+      departed_alpha_[i] = positions_[0].present ? at(positions_[0].alpha, lanes_ - 1, i) : Domain::kOne;
+    }
+    std::rotate(positions_, positions_ + 1, positions_ + slots_);
+    std::rotate(checks_, checks_ + 1, checks_ + plan_.window);
+    Position& newest = positions_[slots_ - 1];
+    newest.present = samples != nullptr;
+    connect(checks_[plan_.window - 1]);
+    if (!samples) return;
+    const int chunks = totals_.chunks();
+    newest.inner_given = false;
+    totals_.clear(newest.first_column, columns_);
+    zero(newest.step_detected, chunks * plan_.link.step_taps.size());
+    zero(newest.inner_detected, chunks * plan_.link.inner_taps.size());
+    zero(newest.alpha, chunks * stored_);
+    zero(newest.beta, chunks * stored_);
+    arithmetic_.sample(samples, size_t(2) * plan_.link.steps * lanes_, flat_);
+    demap<Domain>(plan_, flat_, newest.c, newest.inner);
+  }
+
+  int stop(const Poll& poll) override {
+    for (int iteration = 0; iteration < plan_.iterations; ++iteration) {
+      poll();
+      if (iteration == 0 || plan_.detect_every_iteration) detect();
+      if (iterate()) return iteration + 1;
+    }
+    return plan_.iterations;
+  }
+
+  void output(double* totals) override {
+    totals_.flatten(positions_[0].first_column, columns_, flat_);
+    std::copy_n(flat_, size_t(columns_) * lanes_, totals);
+  }
+
+  uint64_t errors(const uint8_t* bits, const uint8_t* information) override {
+    totals_.flatten(positions_[0].first_column, columns_, flat_);
+    const T* totals = flat_;
+    uint32_t errors = 0;
+    for (size_t i = 0; i < size_t(columns_) * lanes_; ++i) {
+      errors += uint8_t((uint8_t(totals[i] < 0) ^ bits[i]) & information[i]);
+    }
+    return errors;
+  }
+
+ private:
+  static void zero(V* vectors, size_t count) { std::memset(vectors, 0, count * sizeof(V)); }
+
+  // Word `index` of one lane, in an array [chunk, count].
+  static FX_INLINE T& at(V* vectors, unsigned lane, int index, int count) {
+    return reinterpret_cast<T*>(vectors + lane / kWidth<V> * count + index)[lane % kWidth<V>];
+  }
+  FX_INLINE T& at(V* edges, int lane, int index) const { return at(edges, lane, index, stored_); }
+
+  // Join the newest check position to those of its variables that are in the chain.
+  void connect(const Checks<V> checks) {
+    const CodePlan code = plan_.code;
+    const Position* newest = positions_ + slots_ - 1;
+    int live = 0;
+    for (size_t row = 1; row < code.row_starts.size(); ++row) {
+      for (int i = code.row_starts[row - 1], end = code.row_starts[row]; i < end; ++i) {
+        const Edge edge = code.edges[i];
+        const Position& position = newest[-edge.delay];
+        checks.taps[live] = {position.first_column + edge.column, edge.shift};
+        live += position.present;
+      }
+      checks.row_starts[row] = live;
+    }
+    zero(checks.messages, size_t(live) * totals_.chunks());
+  }
+
+  // One iteration, from the oldest check position to the newest. True if it is time to stop early.
+  bool iterate() {
+    const bool flooding = plan_.arithmetic.flooding;
+    if (flooding) frozen_.copy(totals_, 0, size_t(slots_) * columns_);
+    bool quiet = plan_.early_stop;
+    for (int slot = 0; slot < plan_.window; ++slot) {
+      quiet = decoder_.decode(checks_[slot], flooding ? &frozen_ : nullptr, arithmetic_, quiet);
+    }
+    return quiet;
+  }
+
+  // Run the detector over all variable positions, and exchange its output in the totals.
+  void detect() {
+    Position *first = positions_, *end = positions_ + slots_;
+    while (!first->present) ++first;
+    while (!end[-1].present) --end;
+    const std::span<Position> present(first, end);
+    if (states_ > 1) run_trellis(present);
+    for (Position& position : present) {
+      // The inner LLRs never change, so giving them again would only count their clips again.
+      if (position.inner_given && !arithmetic_.clips) continue;
+      take<false>(position, plan_.link.inner_taps, position.inner_detected);
+      give(position, plan_.link.inner_taps, position.inner, position.inner_detected);
+      position.inner_given = true;
+      if (arithmetic_.clips) arithmetic_.clips->seen[kTotal] += plan_.code.punctured * lanes_;
+    }
+  }
+
+  void run_trellis(std::span<Position> present) {
+    const List<Tap> taps = plan_.link.step_taps;
+    const int chunks = chunks_of<V>(lanes_);
+    if constexpr (Exact) {
+      for (Position& position : present) {
+        take<true>(position, taps, position.step_detected);
+        for (int chunk = 0; chunk < chunks; ++chunk) {
+          detector_.cross(segments(position, chunk), position.across + chunk * states_ * states_);
+        }
+      }
+      exact_edges(present);
+    } else {
+      neighbours_edges(present);
+    }
+    for (Position& position : present) {
+      if (!Exact) take<true>(position, taps, position.step_detected);
+      for (int chunk = 0; chunk < chunks; ++chunk) {
+        detector_.detect(segments(position, chunk), position.alpha + chunk * stored_,
+                         position.beta + chunk * stored_, alphas_);
+      }
+      give(position, taps, position.priors, position.step_detected);
+    }
+  }
+
+  Segments<V> segments(const Position& position, size_t chunk) const {
+    const int steps = plan_.link.steps;
+    return {steps, p_, position.c + chunk * steps * stored_,
+            position.priors + chunk * plan_.link.step_taps.size()};
+  }
+
+  // Replace the detector's old outputs by what the checks say, which makes the priors.
+  template <bool Priors>
+  void take(const Position& position, const List<Tap> taps, V* detected) {
+    const Totals totals = totals_;
+    const Arithmetic<V> arithmetic = arithmetic_;
+    const int first_column = position.first_column;
+    V* priors = position.priors;
+    for (int chunk = 0; chunk < totals.chunks(); ++chunk) {
+      for (const Tap tap : taps) {
+        V from_checks = splat<V>(arithmetic.certain);
+        if (tap.column != kFiller) {
+          from_checks = totals.read({first_column + tap.column, tap.shift}, chunk) - *detected;
+        }
+        *detected++ = from_checks;
+        if constexpr (Priors) *priors++ = Domain::prior(arithmetic.prior(from_checks, chunk));
+      }
+    }
+  }
+
+  // After `take`: add the detector's new outputs to make the totals, and keep them.
+  void give(const Position& position, const List<Tap> taps, const V* llrs, V* detected) {
+    const Totals totals = totals_;
+    const Arithmetic<V> arithmetic = arithmetic_;
+    const bool saturates = arithmetic.narrowed || arithmetic.clips;
+    const int first_column = position.first_column;
+    const T* limits = limits_;
+    for (int chunk = totals.chunks(); chunk--;) {
+      size_t i = chunk * taps.size();
+      for (const Tap tap : taps) {
+        V output = arithmetic.detector(llrs[i], chunk), total = detected[i] + output;
+        detected[i++] = output;
+        if (tap.column == kFiller) continue;
+        if (saturates) total = arithmetic.saturate(kTotal, total, limits[tap.column], chunk);
+        totals.write({first_column + tap.column, tap.shift}, chunk, total);
+      }
+    }
+  }
+
+  // Each segment starts from what its neighbours reached on the previous run.
+  void neighbours_edges(std::span<Position> present) {
+    constexpr int kLanes = kWidth<V>;
+    for (int i = 0; i < stored_; ++i) {
+      T carried = departed_alpha_[i];
+      for (Position& position : present) {
+        for (int lane = 0; lane < lanes_; lane += kLanes) {
+          T* words = &at(position.alpha, lane, i);
+          const T last = words[min(kLanes, lanes_ - lane) - 1];
+          std::memmove(words + 1, words, (kLanes - 1) * sizeof(T));
+          words[0] = std::exchange(carried, last);
+        }
+      }
+      carried = Domain::kOne;
+      for (size_t slot = present.size(); slot--;) {
+        for (int lane = (lanes_ - 1) / kLanes * kLanes; lane >= 0; lane -= kLanes) {
+          T* words = &at(present[slot].beta, lane, i);
+          const T first = words[0];
+          std::memmove(words, words + 1, (kLanes - 1) * sizeof(T));
+          words[min(kLanes, lanes_ - lane) - 1] = std::exchange(carried, first);
+        }
+      }
+    }
+  }
+
+  // The α and β with which the segments side by side equal one pass over them all in turn.
+  void exact_edges(std::span<Position> present) {
+    double alpha[kMostStates], beta[kMostStates];
+    std::copy_n(departed_alpha_, states_, alpha);
+    std::fill_n(beta, states_, 1.0);
+    for (size_t slot = 0; slot < present.size(); ++slot) {
+      const Position &early = present[slot], &late = present[present.size() - 1 - slot];
+      for (int lane = 0; lane < lanes_; ++lane) {
+        cross_segment(alpha, early.alpha, early.across, lane, states_, 1);
+        cross_segment(beta, late.beta, late.across, lanes_ - 1 - lane, 1, states_);
+      }
+    }
+  }
+
+  // Note `metrics` as the edge of one segment, and carry them to its other side.
+  FX_INLINE void cross_segment(double* metrics, V* edges, V* across, int lane, int from_stride,
+                               int to_stride) {
+    const T* matrix = &at(across, lane, 0, states_ * states_);
+    double reached[kMostStates], sum = 0;
+    for (int to = 0; to < states_; ++to) {
+      at(edges, lane, to) = T(metrics[to]);
+      double paths = 0;
+      for (int from = 0; from < states_; ++from) {
+        paths += (metrics[from] + 1e-100) * matrix[(from * from_stride + to * to_stride) * kWidth<V>];
+      }
+      sum += reached[to] = paths;
+    }
+    for (int to = 0; to < states_; ++to) metrics[to] = reached[to] * (1 / sum);
+  }
+
+  const ReceiverPlan plan_;
+  const int lanes_, columns_, slots_, states_, stored_;
+  Arena arena_;
+  Arithmetic<V> arithmetic_;
+  const Totals totals_, frozen_;
+  T* const limits_;
+  Decoder<V, Exact, Permuted> decoder_;
+  const Detector<Domain, V> detector_;
+  Position* positions_;  // oldest first
+  Checks<V>* checks_;
+  V *p_, *alphas_;
+  T* flat_;  // one position's samples or totals
+  T departed_alpha_[kMostStates];
+};
+
+}  // namespace
+}  // namespace fx
