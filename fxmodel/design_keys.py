@@ -64,7 +64,7 @@ def lower_keys(table: Mapping[Any, Any]) -> Tables:
     return lowered
 
 
-def _number(key: str, value: Any, kind: type, low: float, high: float) -> Any:
+def checked_number(key: str, value: Any, kind: type, low: float, high: float) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     numeric = isinstance(value, int | float) and not isinstance(value, bool)
     if not (numeric and low <= value <= high and (kind is float or value == math.floor(value))):
@@ -87,7 +87,10 @@ def _protograph(key: str, value: Any, low: int, high: int) -> Protograph:
         rows = rows if isinstance(rows[0], list | tuple) else [rows]
         blocks.append(
             tuple(
-                tuple(_number(key, entry, int, low, high) for entry in _sequence(key, row, example))
+                tuple(
+                    checked_number(key, entry, int, low, high)
+                    for entry in _sequence(key, row, example)
+                )
                 for row in rows
             )
         )
@@ -98,11 +101,13 @@ def _protograph(key: str, value: Any, low: int, high: int) -> Protograph:
 
 def _by_degree(key: str, value: Any, low: int, high: int) -> Any:
     if not isinstance(value, Mapping):
-        return _number(key, value, int, low, high)
+        return checked_number(key, value, int, low, high)
     for degree in value:
         if not (degree.isascii() and degree.isdigit() and len(degree) < 9):
             raise FxError(f"{key}: {shown(degree)} is not a degree; write it as {{ 12 = 8 }}")
-    widths = {int(d): _number(f"{key}.{d}", bits, int, low, high) for d, bits in value.items()}
+    widths = {
+        int(d): checked_number(f"{key}.{d}", bits, int, low, high) for d, bits in value.items()
+    }
     return tuple(sorted(widths.items())) or None
 
 
@@ -111,10 +116,10 @@ def _checked(key: str, value: Any) -> Any:
         raise unknown("key", key, KEYS)
     kind, allowed = KEYS[key]["kind"], KEYS[key]["allowed"]
     if kind in (int, float):
-        return _number(key, value, kind, *allowed)
+        return checked_number(key, value, kind, *allowed)
     if isinstance(kind, list):
         items = _sequence(key, value, "[2, 3, 12]" if kind[0] is int else "[0.2, 0.78, 0.02]")
-        return tuple(_number(key, item, kind[0], *allowed) for item in items)
+        return tuple(checked_number(key, item, kind[0], *allowed) for item in items)
     if kind == "protograph":
         return _protograph(key, value, *allowed)
     if kind == "by degree":

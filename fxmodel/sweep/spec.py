@@ -16,7 +16,7 @@ from fxmodel.design_file import (
     preset_names,
     read_toml,
 )
-from fxmodel.design_keys import KEYS, SECTIONS, _number, lower_keys, shown, unknown
+from fxmodel.design_keys import KEYS, SECTIONS, checked_number, lower_keys, shown, unknown
 from fxmodel.errors import FxError
 from fxmodel.sweep.counts import Stop
 from fxmodel.sweep.levels import SYMBOL_RATE_GBD
@@ -187,10 +187,12 @@ def _axis(axis: str, given: Any) -> list[Any]:
 
 def _checked(key: str, value: Any) -> Any:
     if key in _RANGES:
-        return _number(key, value, *_RANGES[key])
+        return checked_number(key, value, *_RANGES[key])
     if key in ("esn0_db", "ebn0_db"):
         levels = _list(key, value, MAX_LEVELS)
-        return tuple(sorted({_number(key, level, float, *ESN0_RANGE_DB) for level in levels}))
+        return tuple(
+            sorted({checked_number(key, level, float, *ESN0_RANGE_DB) for level in levels})
+        )
     if key == "baselines":
         words = [_word(key, word, (*BASELINES, "none")) for word in _list(key, value, 3)]
         return tuple(word for word in dict.fromkeys(words) if word != "none")
