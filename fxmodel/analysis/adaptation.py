@@ -68,7 +68,9 @@ def crossing_db(errors_at: Callable[[float], int], allowed: float, start_db: flo
 
 def main() -> None:
     columns = ["γ", "told", "learning", *(f"guess {guess:g}" for guess in GUESSES)]
-    print(f"Es/N0 in dB for BER {TARGET_BER:g}, then the loss against it; {FRAMES} chains a point\n")
+    print(
+        f"Es/N0 in dB for BER {TARGET_BER:g}, then the loss against it; {FRAMES} chains a point\n"
+    )
     print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
     for gamma in GAMMAS:
         design = load_design("sc-w7", {"link.gamma": gamma, "hardware.max_window": 16})

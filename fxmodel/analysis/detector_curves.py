@@ -37,6 +37,7 @@ SOURCES = (
 )
 
 _STEPS, _SEGMENTS = 256, 1024
+_PARTS = 4  # of the segments, detected one after another to stay in the processor's cache
 _RUN_IN = 24  # symbols that a segment shares with each neighbour, for α and β to settle
 _FORMAT_KEYS = {
     "reference": (),
@@ -90,7 +91,9 @@ def _transmit(points: Constellation, channel: Channel, seed: int) -> tuple[np.nd
     symbols = symbols * points.turns[slips.cumsum() % turns]
     noise = channel.sigma * ndtri([_uniform(seed, 2), _uniform(seed, 3)])
     bits = np.hstack([points.step_labels[step], points.inner_labels[inner]]).T.astype(np.int8)
-    return _segments(bits), _segments(np.float32([symbols.real, symbols.imag] + noise))
+    return _segments(bits), _segments(
+        (np.array([symbols.real, symbols.imag]) + noise).astype(np.float32)
+    )
 
 
 def _prior_source(bits: np.ndarray, erasures: bool, seed: int) -> Callable[[float], np.ndarray]:
@@ -129,14 +132,14 @@ def _measure(
     if not len(step_bits):
         return [0.0] * len(priors) + [inner]
     source, p = _prior_source(step_bits, erasures, seed), slip_metrics(settings.penalties, dtype)
+    edge = np.zeros((points.states, _SEGMENTS // _PARTS), dtype)
 
     def extrinsic(prior: float) -> float:
         llrs = source(prior) / lsb
         words = arithmetic.prior((np.rint(llrs) if model == "fixed" else llrs).astype(dtype))
-        edge = np.zeros_like(c[:, 0])
-        return information(
-            detect(c, words, p, edge, edge, points.step_labels, maximum)[0], step_bits
-        )
+        parts = zip(np.split(c, _PARTS, axis=-1), np.split(words, _PARTS, axis=-1), strict=True)
+        found = [detect(*part, p, edge, edge, points.step_labels, maximum) for part in parts]
+        return information(np.concatenate([part.extrinsic for part in found], axis=-1), step_bits)
 
     return [*map(extrinsic, priors), inner]
 

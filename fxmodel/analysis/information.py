@@ -98,7 +98,7 @@ def _check_losses(degree: int) -> tuple[np.ndarray, np.ndarray]:
     short, weights = _series()
     between = np.geomspace(_MEANS[0], MAX_MEAN, 4000)
     loss = -np.expm1((degree - 1) * np.log1p(-short)) @ weights
-    smooth = CubicSpline(np.log(_MEANS), np.log(loss))(np.log(between))
+    smooth = CubicSpline(np.log(_MEANS), np.log(loss + 1e-300))(np.log(between))
     return np.log(_falling("loss", between))[::-1], np.maximum.accumulate(smooth[::-1])
 
 

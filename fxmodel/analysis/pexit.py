@@ -49,7 +49,7 @@ def _tables() -> tuple[_Table, _Table, _Table]:
 
 @dataclass(frozen=True, eq=False)
 class Graphs:
-    """Protographs of one shape and degrees. An edge joins `row` to `column`, `delay` positions back."""
+    """Protographs with the same degrees. An edge joins `row` to `column`, `delay` positions ago."""
 
     delay: np.ndarray
     row: np.ndarray
@@ -138,7 +138,7 @@ class Chain:
         self._output = np.pad(output, ((0, 0), (0, 1)), "edge").astype(np.float32)
 
     def detect(self, first: int, stop: int) -> None:
-        """Run the detector on those of the positions from `first` to `stop` that are in the chain."""
+        """Detect those of the positions from `first` to `stop` that are in the chain."""
         span = slice(self.memory + max(first, 0), self.memory + min(stop, self.positions))
         doubt = np.sqrt(_add(self._means, _tables()[2](self.from_checks[:, span])))
         place, whole = np.modf(np.minimum(doubt, 1) * (len(_DOUBTS) - 1))

@@ -1,4 +1,4 @@
-"""Degree profiles for block codes with one check degree: the chapter's Algorithm 1, and the optimum.
+"""Degree profiles for one check degree: the chapter's Algorithm 1, and the linear program.
 
 A profile decodes if the curve of detector and variable nodes stays above the check nodes' inverse,
 and it is stable. The shares of edges, λ, add up to 1, and Σ λ_d / d = 1 / (d_c (1 − rate)).
@@ -94,7 +94,7 @@ def _three_degree_profiles(rate: float, max_degree: int) -> tuple[np.ndarray, np
 
 def _found(degrees: Sequence[int], edges: np.ndarray, check: int, threshold_db: float) -> Profile:
     shares = node_shares(degrees, edges).round(6)
-    kept = np.flatnonzero(shares > 0)
+    kept = np.flatnonzero(shares > 0).tolist()
     return Profile(
         tuple(degrees[i] for i in kept), tuple(shares[kept].tolist()), int(check), threshold_db
     )

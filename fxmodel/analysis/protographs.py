@@ -1,11 +1,14 @@
 """All protographs of one row, and their ranking by threshold."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
-from itertools import combinations_with_replacement, product
+from functools import partial
+from itertools import combinations_with_replacement
 from math import comb
 
 import numpy as np
+from scipy.stats import rankdata
+from tqdm import tqdm
 
 from fxmodel.analysis.cache import cached, source_digest
 from fxmodel.analysis.detector_curves import curve_key
@@ -69,56 +72,102 @@ def protograph_name(protograph: Protograph) -> str:
     return "-".join(gap.join(map(str, row)) for row in rows)
 
 
-@dataclass(frozen=True)
-class Setup:
-    window: int
-    iterations: int
-    slip_probability: float
-
-    def apply(self, design: Design) -> Design:
-        changes = {
-            "receiver.window": self.window,
-            "receiver.iterations": self.iterations,
-            "link.slip_probability": self.slip_probability,
-        }
-        if design.hardware.max_window is not None:
-            changes["hardware.max_window"] = max(design.max_window, self.window)
-        return change_design(design, changes)
+def in_setup(design: Design, window: tuple[int, int], slip_probability: float) -> Design:
+    """The design under a window (w, I_w), on a link with these slips."""
+    changes = {"receiver.window": window[0], "receiver.iterations": window[1]}
+    if design.hardware.max_window is not None:
+        changes["hardware.max_window"] = max(design.max_window, window[0])
+    return change_design(design, {**changes, "link.slip_probability": slip_probability})
 
 
-def setups(
-    windows: Sequence[tuple[int, int]] = WINDOWS, slips: Sequence[float] = SLIP_PROBABILITIES
-) -> list[Setup]:
-    return [Setup(*window, slip) for slip, window in product(slips, windows)]
-
-
-def _thresholds_db(design: Design, model: str, whole_chain: bool) -> np.ndarray:
-    def compute() -> list[float]:
-        graphs, surface = Graphs.coupled(protographs), Surface(design, model)
-        if whole_chain:
-            return chain_thresholds_db(graphs, surface, _CHAIN_ITERATIONS, _SPAN_DB).tolist()
-        return window_thresholds_db(graphs, surface, _SPAN_DB).tolist()
-
-    protographs = rivals(design)
+def _cached_thresholds_db(
+    design: Design, model: str, kind: str, compute: Callable[[Surface], np.ndarray]
+) -> np.ndarray:
     modules = ("pexit", "protographs", "search", "surface", "thresholds")
     key = [
-        protographs,
-        whole_chain or asdict(design.receiver),
-        asdict(design.link),
+        kind,
+        rivals(design),
         analysed_positions(design),
-        curve_key(design, model, 0),
+        [asdict(design.link), asdict(design.receiver), curve_key(design, model, 0)],
         source_digest("receiver.settings", *(f"analysis.{module}" for module in modules)),
     ]
-    if whole_chain:
-        key.append([design.receiver.trellis, design.receiver.assumed_esn0_db])
-    return np.array(cached(key, compute))
+    return np.array(cached(key, lambda: compute(Surface(design, model)).tolist()))
 
 
 def rivals_chain_thresholds_db(design: Design, model: str) -> np.ndarray:
     """Of each rival, flooding a whole chain of at most 50 positions for at most 1000 iterations."""
+
+    def compute(surface: Surface) -> np.ndarray:
+        # A chain read backwards is the same code, so half of the rivals need no work.
+        forms = np.array([min(blocks, in_order(blocks[::-1])) for blocks in rivals(design)])
+        distinct, index = np.unique(forms, axis=0, return_inverse=True)
+        graphs = Graphs.coupled(distinct.tolist())
+        return chain_thresholds_db(graphs, surface, _CHAIN_ITERATIONS, _SPAN_DB)[index.ravel()]
+
     short = change_design(design, {"code.positions": min(design.positions, _CHAIN_POSITIONS)})
-    return _thresholds_db(short, model, whole_chain=True)
+    return _cached_thresholds_db(short, model, "chain", compute)
 
 
-def rivals_window_thresholds_db(design: Design, model: str, setup: Setup) -> np.ndarray:
-    return _thresholds_db(setup.apply(design), model, whole_chain=False)
+def rivals_window_thresholds_db(design: Design, model: str) -> np.ndarray:
+    """Of each rival, under the design's window."""
+    graphs = Graphs.coupled(rivals(design))
+    return _cached_thresholds_db(
+        design, model, "window", partial(window_thresholds_db, graphs, span_db=_SPAN_DB)
+    )
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Thresholds, in dB, of all rivals of a design's protograph. Infinite means far too high."""
+
+    protographs: list[Protograph]
+    own: int  # the index of the design's own
+    windows: Sequence[tuple[int, int]]
+    slip_probabilities: Sequence[float]
+    window_db: np.ndarray  # [protograph, window, slip level]
+    chain_db: np.ndarray  # [protograph], at the first slip level
+
+    @property
+    def mean_db(self) -> np.ndarray:
+        """[protograph, window], over the slip levels. If one is out of reach, the rest decide."""
+        return np.minimum(self.window_db, 100).mean(axis=2)
+
+    @property
+    def score_db(self) -> np.ndarray:
+        """What ranks a protograph: its mean under the window that suits it best."""
+        return self.mean_db.min(axis=1)
+
+    def shortlist(self, count: int) -> list[int]:
+        """The design's own and `count` others: the best under each window, taken in turn."""
+        orders = np.argsort(self.mean_db, axis=0, kind="stable")
+        return list(dict.fromkeys([self.own, *orders.ravel().tolist()]))[: count + 1]
+
+
+def ranks(thresholds_db: np.ndarray) -> np.ndarray:
+    """1 is the lowest along the first axis. Equal thresholds share the better rank."""
+    return rankdata(thresholds_db, "min", axis=0).astype(int)
+
+
+def rank_protographs(
+    design: Design,
+    model: str = "fixed",
+    windows: Sequence[tuple[int, int]] = WINDOWS,
+    slip_probabilities: Sequence[float] = SLIP_PROBABILITIES,
+    progress: bool = False,
+) -> Ranking:
+    """Each of its steps is cached, so an interrupted ranking goes on where it stopped."""
+    protographs = rivals(design)
+    setups = [in_setup(design, window, slips) for window in windows for slips in slip_probabilities]
+    steps = [partial(rivals_window_thresholds_db, setup) for setup in setups]
+    steps.append(partial(rivals_chain_thresholds_db, setups[0]))
+    *window_db, chain_db = (
+        step(model) for step in tqdm(steps, "ranking", leave=False, disable=not progress, delay=1)
+    )
+    return Ranking(
+        protographs,
+        protographs.index(in_order(design.code.protograph)),
+        windows,
+        slip_probabilities,
+        np.transpose(window_db).reshape(len(protographs), len(windows), -1),
+        chain_db,
+    )

@@ -13,11 +13,10 @@ from scipy.special import logsumexp, roots_hermite, roots_sh_legendre
 
 from fxmodel.analysis.detector_curves import detector_curve
 from fxmodel.analysis.search import between_decibels, least_esn0_db
-from fxmodel.codes.build import build_code
-from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import Design, LinkSpec
 from fxmodel.errors import FxError
 from fxmodel.link.constellation import constellation
+from fxmodel.sweep.levels import bits_per_symbol
 
 _AREA_POINTS = 6
 
@@ -66,14 +65,6 @@ def required_esn0_db(link: LinkSpec, bits: float, iterative: bool = True) -> flo
     """The Es/N0 that `bits` a symbol need. None if the slips put that rate out of reach."""
     start_db = coherent_esn0_db(link.modulation, bits)
     return least_esn0_db(lambda at: achievable_rate(link, at, iterative) >= bits, start_db)
-
-
-def bits_per_symbol(design: Design) -> float:
-    """A design's information bits a symbol, with the loss from ending its chain."""
-    code, positions = build_code(design.code), design.positions
-    sent = (code.columns - len(code.punctured)) * code.circulant * positions
-    rate = build_encoder(code).information_bits(positions) / sent
-    return rate * constellation(design.link.modulation, design.link.mapping).bits
 
 
 def limit_esn0_db(design: Design) -> float | None:

@@ -57,14 +57,14 @@ class Surface:
     def degree_curves(
         self, esn0_db: float, degrees: Sequence[int], information: np.ndarray
     ) -> np.ndarray:
-        """I_E [degree, I_A] of detector and variable node, where each degree has its own detector."""
+        """I_E [degree, I_A] of detector and variable node, each degree with its own detector."""
         column, mean = np.array(degrees)[:, None], j_inverse(information)
         return self.with_checks(esn0_db, j(column * mean), (column - 1) * mean)
 
     def variable_curves(
         self, esn0_db: float, degrees: Sequence[int], edges: np.ndarray, information: np.ndarray
     ) -> np.ndarray:
-        """f_V,D [profile, I_A] for edge shares λ [profile, degree], with the design's interleaver."""
+        """f_V,D [profile, I_A] of the edge shares λ [profile, degree], interleaved as designed."""
         if self.design.link.interleaver == "partial":
             return edges @ self.degree_curves(esn0_db, degrees, information)
         mean = j_inverse(information)

@@ -1,4 +1,4 @@
-"""Thresholds by protograph EXIT: the least Es/N0 at which every position gets below `TARGET_BER`."""
+"""Thresholds by protograph EXIT: the least Es/N0 at which all positions reach `TARGET_BER`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -111,7 +111,7 @@ class Wave:
     decoded: bool
 
 
-def decoding_wave(surface: Surface, esn0_db: float, snapshots: int = 8) -> Wave:
+def decoding_wave(surface: Surface, esn0_db: float, snapshots: int = 7) -> Wave:
     """The whole chain at evenly spaced iterations, until it is decoded or stands still."""
     design = surface.design
     graphs, positions = Graphs.of(design), analysed_positions(design)
