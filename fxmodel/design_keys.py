@@ -69,7 +69,8 @@ def checked_number(key: str, value: Any, kind: type, low: float, high: float) ->
     numeric = isinstance(value, int | float) and not isinstance(value, bool)
     if not (numeric and low <= value <= high and (kind is float or value == math.floor(value))):
         what = "a whole number" if kind is int else "a number"
-        raise FxError(f"{key} = {shown(value)}: give {what} from {low} to {high}")
+        bare = ", without quotes" if isinstance(value, str) and value[-1:].isdigit() else ""
+        raise FxError(f"{key} = {shown(value)}: give {what} from {low} to {high}{bare}")
     return kind(value)
 
 
@@ -171,7 +172,7 @@ def _check_together(design: Design) -> None:
 def from_tables(tables: Mapping[str, Any], name: str = "design") -> Design:
     """The design that a parsed file describes. Keys left out take their defaults."""
     lowered = lower_keys(tables)
-    version = lowered.pop("version", VERSION)
+    version = checked_number("version", lowered.pop("version", VERSION), int, 1, 999)
     if version != VERSION:
         raise FxError(
             f"version = {shown(version)}: this fxmodel reads version {VERSION}; upgrade fxmodel"

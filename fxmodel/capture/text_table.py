@@ -10,6 +10,7 @@ from fxmodel.files import detect_encoding
 
 MAX_LINE_CHARACTERS = 1 << 24
 MAX_HEADER_LINES = 50
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")  # a spreadsheet's #DIV/0! is a bad value
 
 
 def lines(path: Path) -> Iterator[tuple[int, str]]:
@@ -22,7 +23,7 @@ def lines(path: Path) -> Iterator[tuple[int, str]]:
                 raise FxError(f"{path}: not a text file; name it .npy or .bin, as it was saved")
             if len(line) == MAX_LINE_CHARACTERS:
                 raise FxError(f"{path}, line {number}: past the limit of 16 MB; add line breaks")
-            text = line.partition("#")[0].replace("\u2212", "-").replace("\u00a0", " ")
+            text = _COMMENT.split(line)[0].replace("\u2212", "-").replace("\u00a0", " ")
             text = text.replace('"', "").replace("'", "").strip(" \n\x1a")
             if text.strip(",;|\t "):
                 yield number, text
@@ -73,13 +74,16 @@ def sample_rows(path: Path) -> Iterator[tuple[int, complex]]:
     width = 0
     for count, (number, line) in enumerate(lines(path)):
         cells = _fields(line)
-        if not width and not _is_data(cells) and count < MAX_HEADER_LINES:
-            columns = _named_columns(cells) or columns
-            continue
+        if columns is not None:
+            cells = [cells[index] for index in columns if index < len(cells)]
+        if not width and count < MAX_HEADER_LINES:
+            if columns is None and not _is_data(cells):
+                columns = _named_columns(cells)
+                continue
+            if columns and not re.search(r"\d|nan|inf", "".join(cells), re.I):  # a row of units
+                continue
         if columns is None:
             cells = [cell for cell in cells if cell]
-        else:
-            cells = [cells[index] for index in columns if index < len(cells)]
         width = width or (2 if columns else min(len(cells), 2))
         if len(cells) != width:
             raise FxError(

@@ -17,7 +17,7 @@ QUANTIZERS = ("sample", "prior", "detector", "message", "total")
 class Float:
     """The hardware's algorithm without quantization. Values are LLRs."""
 
-    dtype: type = np.float64
+    dtype: type[np.number] = np.float64
     maximum: np.ufunc = np.maximum
     exact = False  # sum-product checks and an unsegmented trellis
     certain: float = 100.0  # the LLR of a known bit, and the largest message

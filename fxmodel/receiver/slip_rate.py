@@ -44,28 +44,31 @@ def count_slips(
 
 @dataclass
 class SlipTracker:
-    """An estimate that is renewed after each frame. Earlier frames fade by half with each."""
+    """A running estimate, in which earlier frames fade by half with each new one."""
 
     link: Link
-    probability: float = FIRST_GUESS
     _slips: float = 0.0
     _symbols: float = 0.0
-    _fresh_symbols: int = 0
+    _frame_symbols: int = 0
+
+    @property
+    def probability(self) -> float:
+        """One slip is granted, since none seen is no proof that none will come."""
+        return min((self._slips + 1) / (self._symbols + 1 / FIRST_GUESS), 0.5)
 
     def observe(self, llrs: np.ndarray, threshold: float, bits: np.ndarray) -> None:
         """Take in a position whose checks held."""
-        if self._fresh_symbols < _ENOUGH_SYMBOLS:
+        if self._frame_symbols < _ENOUGH_SYMBOLS:
             self._slips += count_slips(self.link, llrs, threshold, bits, self.probability)
-            self._fresh_symbols += self.link.symbols
+            self._symbols += self.link.symbols
+            self._frame_symbols += self.link.symbols
 
     def end_frame(self) -> None:
         """A frame in which nothing was decoded goes back to the first guess."""
-        if self._fresh_symbols == 0:
-            self._slips = self._symbols = 0.0
-        self._symbols += self._fresh_symbols
-        # One slip is granted, since none seen is no proof that none will come.
-        self.probability = min((self._slips + 1) / (self._symbols + 1 / FIRST_GUESS), 0.5)
-        self._slips, self._symbols, self._fresh_symbols = self._slips / 2, self._symbols / 2, 0
+        kept = 0.5 if self._frame_symbols else 0.0
+        self._slips *= kept
+        self._symbols *= kept
+        self._frame_symbols = 0
 
 
 def set_up_for(design: Design, slip_probability: float) -> Design:

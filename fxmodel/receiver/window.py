@@ -64,7 +64,8 @@ class Window:
         if self.arithmetic.exact:
             alpha, beta = exact_edges(c, priors, p, self.departed_alpha, labels, maximum)
         else:
-            ends, starts = np.vstack(self.alpha[self.present]), np.vstack(self.beta[self.present])
+            ends = self.alpha[self.present].reshape(-1, len(c))
+            starts = self.beta[self.present].reshape(-1, len(c))
             alpha = np.vstack([self.departed_alpha, ends[:-1]]).T
             beta = np.vstack([starts[1:], np.zeros_like(starts[0])]).T
         found = detect(c, priors, p, alpha, beta, labels, maximum)

@@ -1,0 +1,211 @@
+import contextlib
+import random
+import tracemalloc
+import warnings
+
+import numpy as np
+import pytest
+
+from fxmodel.capture.array_files import read_bits, read_samples
+from fxmodel.capture.capture import open_capture
+from fxmodel.capture.decoding import decode, decode_positions
+from fxmodel.capture.encoding import encode, information_bits
+from fxmodel.design_file import load_design
+from fxmodel.errors import FxError
+from fxmodel.formats import Format
+from fxmodel.link.channel import Channel
+from fxmodel.link.link import build_link
+from fxmodel.receiver.settings import tune
+
+TINY = load_design("tiny")
+
+
+def send(design, esn0_db, frames=2):
+    """Bits, and their symbols in noise that owes nothing to the package's generator."""
+    draw = np.random.default_rng(1)
+    bits = draw.integers(0, 2, frames * information_bits(design), np.uint8)
+    symbols = encode(design, bits)
+    noise = draw.normal(0, (10 ** (-esn0_db / 10) / 2) ** 0.5, (len(symbols), 2))
+    return bits, (symbols + noise @ [1, 1j]).astype(np.complex64)
+
+
+def words_of(samples, esn0_db):
+    gain = np.float32(tune(TINY, Channel(esn0_db)).gain)
+    return Format(5).quantize(np.column_stack([samples.real, samples.imag]) * gain)
+
+
+def samples_in(path):
+    return np.concatenate(list(read_samples(path)))
+
+
+@pytest.mark.parametrize("quadrant", range(4))
+@pytest.mark.parametrize("amplitude", [1e-4, 1.0, 3000.0])
+def test_any_quadrant_and_amplitude_decodes(quadrant, amplitude):
+    bits, samples = send(TINY, 9)
+    found = decode(TINY, samples * amplitude * 1j**quadrant)
+    assert np.array_equal(found.bits, bits)
+    assert found.failed == []
+    assert found.amplitude == pytest.approx(amplitude, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("modulation", "esn0_db"), [("bpsk", 2), ("qpsk", 5), ("8qam", 10), ("8psk", 11), ("16qam", 11)]
+)
+def test_noise_is_estimated_near_the_waterfall(modulation, esn0_db):
+    design = load_design("sc-w7", {"link.modulation": modulation, "code.positions": 16})
+    capture = open_capture(design, 7 * send(design, esn0_db, frames=1)[1])
+    assert capture.channel.esn0_db == pytest.approx(esn0_db, abs=0.15)
+    assert capture.amplitude == pytest.approx(7, rel=0.01)
+    assert capture.warning is None
+
+
+@pytest.mark.parametrize("bits_form", [".npy", ".txt", ".bin"])
+@pytest.mark.parametrize("sample_form", [".npy", ".CSV", ".cf32"])
+def test_files_go_round_trip(cli, tmp_path, bits_form, sample_form):
+    bits, _ = send(TINY, 9, frames=3)
+    source, symbols, out = (
+        tmp_path / name for name in ("a" + bits_form, "s s" + sample_form, "b" + bits_form)
+    )
+    np.save(tmp_path / "a.npy", bits)
+    np.savetxt(tmp_path / "a.txt", bits)
+    np.packbits(bits).tofile(tmp_path / "a.bin")
+    assert cli.json("encode", "tiny", source, "--out", symbols)["frames"] == 3
+    report = cli.json("decode", "tiny", symbols, "--out", out, "--soft", tmp_path / "soft.npy")
+    assert (report["bits"], report["failed"]) == (len(bits), [])
+    read = {
+        ".npy": np.load,
+        ".txt": np.loadtxt,
+        ".bin": lambda p: np.unpackbits(np.fromfile(p, "u1")),
+    }
+    assert np.array_equal(read[bits_form](out)[: len(bits)], bits)
+    assert np.array_equal(np.load(tmp_path / "soft.npy") < 0, bits)
+
+
+def test_quantized_samples_give_the_same_soft_values_as_their_floats():
+    _, samples = send(TINY, 4)
+    words = words_of(samples, 4)
+    expected = decode(TINY, samples, esn0_db=4, amplitude=1).llrs
+    most_negative = np.where(words == -15, -16, words).astype(np.int8)
+    for given in (words, words.T, most_negative):
+        assert np.array_equal(decode(TINY, given, esn0_db=4, quantized=True).llrs, expected)
+    with pytest.warns(UserWarning, match="--quantized"):
+        decode(TINY, words)
+
+
+def test_the_positions_that_failed_are_reported(cli, tmp_path):
+    _, samples = send(TINY, 12)
+    size = build_link(TINY).symbols
+    samples[11 * size :] = np.random.default_rng(2).permutation(samples[11 * size :])
+    np.save(tmp_path / "s.npy", samples)
+    failed = cli.json("decode", "tiny", tmp_path / "s.npy")["failed"]
+    assert {"frame": 1, "position": 5} in failed
+    assert all(each["frame"] == 1 and each["position"] >= 3 for each in failed)
+    assert "1:5" in cli("decode", "tiny", tmp_path / "s.npy")[1]
+
+
+@pytest.mark.parametrize("esn0_db", [None, 5.0])
+def test_a_wrong_scale_is_warned_of_with_its_share(esn0_db):
+    _, samples = send(TINY, 5)
+    assert open_capture(TINY, samples, esn0_db, amplitude=1).warning is None
+    assert open_capture(TINY, words_of(samples, 5), esn0_db, quantized=True).warning is None
+    for factor, kind, level in ((16, "clipped", 15), (1 / 16, "zero", 0)):
+        words = words_of(samples * np.float32(factor), 5)
+        warning = open_capture(TINY, words, esn0_db, quantized=True).warning
+        assert f"{np.mean(np.abs(words) == level):.1%} of the samples are {kind}" in warning
+        assert f"are {kind}" in open_capture(TINY, samples * factor, esn0_db, amplitude=1).warning
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5,-1.25\n-2,3e-1\n",
+        "I,Q\r\n0.5, -1.25\r\n\r\n-2, 0.3",
+        "Capture of 2024-01-02\n\nI;Q;\n0,5;-1,25;\n;;\n-2;0,3;\n",
+        'sep=,\n"index","Q (V)","I (V)"\n"0","-1.25","0.5"\n"1","0.3","-2"\n',
+        "# scope\n0.5\t\u22121.25\r-2\t.3 # last\r",
+        "I,Q,note\nV,V,\n0.5,-1.25,first one\n-2,0.3,\n",
+        "  0.5   -1.25\n -2 +0.3\n",
+        "(0.5-1.25j)\n-2 + 0.3i\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+def test_csv_as_people_save_it(tmp_path, text, encoding):
+    (tmp_path / "s.csv").write_bytes(text.encode(encoding))
+    assert samples_in(tmp_path / "s.csv").tolist() == [0.5 - 1.25j, -2 + 0.3j]
+
+
+def test_bad_samples_are_named_and_leave_the_output_alone(cli, tmp_path):
+    _, samples = send(TINY, 9)
+    out = tmp_path / "out.txt"
+    out.write_text("kept")
+    spoiled = np.where(np.arange(len(samples)) == 700, np.nan, samples)
+    for name, content, named in [
+        ("nan.npy", spoiled, "sample 700"),
+        ("short.npy", samples[:-1], "whole frames"),
+        ("real.npy", samples.real, "I and Q"),
+        ("zero.npy", 0 * samples, "zero"),
+        ("cube.npy", np.ones((3, 3, 3)), "shape"),
+        ("cut.npy", b"\x93NUMPY\x01", "save it again"),
+        ("odd.bin", b"12345", "8 bytes"),
+        ("empty.bin", b"", "0 samples"),
+        ("nan.csv", b"1,2\nNaN,2\n", "line 2"),
+        ("gap.csv", b"1,2\n3,\n", "line 2"),
+        ("word.csv", b"1,2\n3,x\n", "line 2"),
+        ("cell.csv", b"I,Q\n#DIV/0!,2\n", "line 2"),
+        ("three.csv", b"0,1,2\n", "name the columns"),
+        ("sheet.xlsx", b"PK", ".csv"),
+    ]:
+        path = tmp_path / name
+        path.write_bytes(content) if isinstance(content, bytes) else np.save(path, content)
+        message = cli.error("decode", "tiny", path, "--out", out)
+        assert name in message
+        assert named in message
+    assert "twice" in cli.error("decode", "tiny", out, "--out", out)
+    assert out.read_text() == "kept"
+    assert not list(tmp_path.glob(".*"))
+
+
+def test_bad_bits_are_named(cli, tmp_path):
+    for text, named in [("0 1 1", "3 bits"), ("0\n1\n2\n", "line 3"), ("0.5\n", "line 1")]:
+        (tmp_path / "bits.txt").write_text(text)
+        assert named in cli.error(
+            "encode", "tiny", tmp_path / "bits.txt", "--out", tmp_path / "s.npy"
+        )
+    assert not (tmp_path / "s.npy").exists()
+
+
+def test_fuzzed_files_end_in_clear_errors(tmp_path):
+    draw, (bits, samples) = random.Random(1), send(TINY, 9, frames=1)
+    np.save(tmp_path / "s.npy", samples)
+    np.savetxt(tmp_path / "s.csv", words_of(samples, 9), "%d", ",", header="I,Q", comments="")
+    np.savetxt(tmp_path / "s.txt", bits, "%d")
+    clean = {path: path.read_bytes() for path in sorted(tmp_path.iterdir())}
+    pieces = [b"\0", b"\xff", b",", b";", b"\n", b"e999", b"j", b"(", b"'", b"-", b"O", b"9" * 400]
+    opened = 0
+    for _ in range(300):
+        path = draw.choice(list(clean))
+        at = draw.randrange(160)
+        piece = draw.choice(pieces)
+        path.write_bytes(
+            clean[path][:at] + piece + clean[path][at + draw.choice([0, len(piece)]) :]
+        )
+        with (
+            contextlib.suppress(FxError),
+            warnings.catch_warnings(action="error", category=RuntimeWarning),
+        ):
+            list(read_bits(path)) if path.suffix == ".txt" else open_capture(TINY, path, esn0_db=9)
+            opened += 1
+    assert 0 < opened < 300
+
+
+def test_decoding_streams_in_constant_memory(tmp_path):
+    peaks = []
+    for positions in (30, 120):
+        design = load_design("sc-w4", {"code.positions": positions})
+        send(design, 8, frames=1)[1].tofile(tmp_path / "s.bin")
+        tracemalloc.start()
+        capture = open_capture(design, tmp_path / "s.bin", esn0_db=8)
+        assert sum(each.checks_held for each in decode_positions(capture)) == positions
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]
