@@ -2,7 +2,9 @@
 
 import json
 import os
-from collections.abc import Awaitable, Callable, Sequence
+import random
+from collections import deque
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import Any, NoReturn
@@ -11,31 +13,88 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge
 
-from fxmodel.hardware.hexfile import Field
 from fxmodel.hardware.vector_set import read_vectors
 
 PERIOD_NS = 10
 
 
+def pack(numbers: Iterable[Any], bits: int) -> int:
+    """Numbers side by side, the first lowest."""
+    return sum((int(number) & (1 << bits) - 1) << bits * k for k, number in enumerate(numbers))
+
+
+def unpack(
+    value: Any, bits: int, count: int = 1, lsb: int = 0, signed: bool = False
+) -> list[int | None]:
+    """The numbers in a signal's value, lowest first. One with an X or a Z in it is None."""
+    text = str(value)
+    ends = range(len(text) - lsb, len(text) - lsb - bits * count, -bits)
+    return [
+        None if part.strip("01") else int(part, 2) - (int(part[0]) << bits if signed else 0)
+        for part in (text[end - bits : end] for end in ends)
+    ]
+
+
+class Delay:
+    """Stands for `clocks` registers between an output that is read and an input that is driven."""
+
+    def __init__(self, signal: Any, clocks: int) -> None:
+        self.signal, self.line = signal, deque([0] * (clocks - 1))
+
+    def push(self, word: int) -> None:
+        self.line.append(word)
+        self.signal.value = self.line.popleft()
+
+
 class Bench:
-    """A run ends at its first mismatch, since all that follows one is in doubt."""
+    """A run ends at its first mismatch, since all that follows one is in doubt.
+
+    After `tick`, outputs read as they were before the rising edge, and inputs are set for the next.
+    """
 
     def __init__(self, dut: Any) -> None:
         self.dut = dut
-        self.job = json.loads(os.environ["FXMODEL_JOB"])
+        self.job = json.loads(Path(os.environ["FXMODEL_JOB"]).read_text())
+        self.rtl: dict[str, int] = self.job["constants"]
         self.vectors = read_vectors(self.job["vectors"])
         self.shape = self.vectors.shape
+        self.random = random.Random(self.vectors.manifest.get("seed", 1))
         self.report: dict[str, Any] = {"compared": 0, "mismatches": 0, "finished": False}
+        self._waited = 0
+
+    def drive(self, **inputs: Any) -> None:
+        for name, value in inputs.items():
+            self.dut[name].value = int(value)
+
+    def start_clock(self) -> None:
+        Clock(self.dut.clk_i, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
 
     async def power_up(self, *idle: str) -> None:
-        """Start the clock and reset, with the inputs `idle` low. Returns at a falling edge."""
-        for name in idle:
-            self.dut[name].value = 0
-        self.dut.rst_i.value = 1
-        Clock(self.dut.clk_i, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+        """Start the clock and reset, with the inputs `idle` low."""
+        self.drive(rst_i=1, **dict.fromkeys(idle, 0))
+        self.start_clock()
         await ClockCycles(self.dut.clk_i, 2)
         await FallingEdge(self.dut.clk_i)
-        self.dut.rst_i.value = 0
+        self.drive(rst_i=0)
+
+    async def tick(self, where: str) -> None:
+        """Wait for a rising edge. Too many of them with nothing compared is a hang."""
+        self._waited += 1
+        if self._waited > self.job["block_patience"]:
+            self.fail(f"{where}: hang: no result for {self._waited - 1} clocks")
+        await self.dut.clk_i.rising_edge
+
+    def read(self, where: str, name: str) -> int:
+        """A control signal, which must be neither X nor Z."""
+        text = str(self.dut[name].value)
+        if text.strip("01"):
+            self.fail(f"{where}: {name} is X or Z")
+        return int(text, 2)
+
+    async def wait_for(self, where: str, name: str, level: int = 1) -> None:
+        await self.tick(where)
+        while self.read(where, name) != level:
+            await self.tick(where)
 
     def save(self) -> None:
         Path(self.job["report"]).write_text(json.dumps(self.report))
@@ -46,28 +105,22 @@ class Bench:
             self.save()
         raise AssertionError(message)
 
-    def compare(self, where: str, fields: Sequence[Field], seen: Any, expected: int) -> None:
-        """Compare a word from the RTL, a number or a signal's value, with the model's."""
-        self.report["compared"] += sum(field.count for field in fields)
-        text = f"{seen:b}" if isinstance(seen, int) else str(seen)
-        if not text.strip("01") and int(text, 2) == expected:
-            return
-        word = int("".join(bit if bit == "1" else "0" for bit in text), 2)
-        unknown = int("".join("0" if bit in "01" else "1" for bit in text), 2)
-        wrong = [
-            (lane, -field.bits, field)
-            for field in fields
-            for lane in range(field.count)
-            if field.number(word ^ expected | unknown, lane)
-        ]
-        if not wrong:
-            self.fail(f"{where}: the RTL's word has {len(text)} bits, more than the model's")
-        lane, _, field = min(wrong, key=lambda found: (found[2].count == 1, *found[:2]))
-        value = "X or Z" if field.number(unknown, lane) else field.number(word, lane)
-        place = f"{where}, lane {lane}" if field.count > 1 else where
-        self.fail(
-            f"{place}: {field.name} is {value}, expected {field.number(expected, lane)}", len(wrong)
-        )
+    def compare(self, where: str, what: str, seen: Sequence[Any], expected: Iterable[Any]) -> None:
+        """Compare the RTL's values with the model's, lane by lane."""
+        pairs = list(zip(seen, expected, strict=True))
+        self.report["compared"] += len(pairs)
+        self._waited = 0
+        if wrong := [lane for lane, (ours, theirs) in enumerate(pairs) if ours != theirs]:
+            ours, theirs = pairs[wrong[0]]
+            place = f"{where}, lane {wrong[0]}" if len(pairs) > 1 else where
+            value = "X or Z" if ours is None else ours
+            self.fail(f"{place}: {what} is {value}, expected {theirs}", len(wrong))
+
+    def compare_lanes(self, where: str, what: str, name: str, expected: Sequence[Any]) -> None:
+        """Compare an output that is a signed number a lane."""
+        signal, lanes = self.dut[name], len(expected)
+        seen = unpack(signal.value, len(signal) // lanes, lanes, signed=True)
+        self.compare(where, what, seen, expected)
 
 
 def bench(body: Callable[[Bench], Awaitable[None]]) -> Any:

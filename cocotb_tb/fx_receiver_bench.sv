@@ -2,7 +2,7 @@
 //
 // The ports show what the receiver did at the last rising edge. cocotbext-axi reads them, and
 // answers, on the falling edge, through clocks that tick only when there is something to do.
-// FX_TOP, FX_IN_BITS and FX_OUT_BITS come from the command line.
+// The FX_ macros come from the command line.
 module fx_receiver_bench (
     input  logic                    clk_i,
     input  logic                    rst_i,

@@ -1,7 +1,6 @@
 """The whole receiver through its AXI4-Stream ports: at full speed, with gaps, and under resets."""
 
 import logging
-import random
 from collections import deque
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import cocotb
 from cocotb.triggers import ClockCycles, Event, FallingEdge, ReadOnly, Timer
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
-from fxmodel.cocotb_tb.bench import PERIOD_NS, Bench, bench
+from fxmodel.cocotb_tb.bench import PERIOD_NS, Bench, bench, pack, unpack
 
 from fxmodel.hardware.vector_set import Frame
 
@@ -27,10 +26,11 @@ class Streams:
 
     def __init__(self, tb: Bench) -> None:
         self.tb, self.dut = tb, tb.dut
-        self.random = random.Random(tb.job["seed"])
+        self.random = tb.random
         self.symbols = tb.vectors.words("receiver_input")
         self.expected = tb.vectors.words("receiver_expected")
         self.fields = tb.vectors.fields("receiver_expected")
+        self.values = sum(field.count for field in self.fields if field.name != "padding")
         self.due: deque[tuple[Frame, int]] = deque()
         self.moved = Event()
         self.marks: list[tuple[int, ...]] = []  # the counters at each position's first beat
@@ -55,8 +55,14 @@ class Streams:
         if not self.due:
             self.tb.fail("an output beat came after the last frame")
         expected = self.expected[self.due[0][1]]
-        same = isinstance(seen, int) and seen == expected
-        self.tb.compare("" if same else self._where(), self.fields, seen, expected)
+        if isinstance(seen, int) and seen == expected:
+            self.tb.report["compared"] += self.values
+            return
+        form = f"0{self.fields[-1].end}b"
+        words = format(seen, form) if isinstance(seen, int) else seen, format(expected, form)
+        for field in sorted(self.fields, key=lambda field: field.name != "total"):
+            layout = field.bits, field.count, field.lsb, field.signed
+            self.tb.compare(self._where(), field.name, *(unpack(word, *layout) for word in words))
 
     async def _check_beats(self) -> None:
         counters = self.dut.cycles_o, self.dut.decoding_o, self.dut.issuing_o
@@ -88,15 +94,15 @@ class Streams:
 
     def send(self, frames: Sequence[Frame]) -> None:
         """Queue frames back to back. Only a frame's first beat has its true settings."""
-        count, bits = self.tb.job["in_symbols"], 2 * self.tb.shape["sample_bits"]
+        count, bits = self.tb.rtl["IN_SYMBOLS"], 2 * self.tb.shape["sample_bits"]
         for frame in frames:
             symbols = self.symbols[frame.inputs]
             beats = [
-                sum(symbol << bits * k for k, symbol in enumerate(symbols[start : start + count]))
+                pack(symbols[start : start + count], bits)
                 for start in range(0, len(symbols), count)
             ]
             tuser = frame.tuser
-            if not frame.steady and tuser & 0xFFFF == self.tb.job["max_window"]:
+            if not frame.steady and tuser & 0xFFFF == self.tb.rtl["MAX_WINDOW"]:
                 # What a window past the largest clamps to depends on the build, so no file asks it.
                 tuser += self.random.choice((1, 1 << 15))
             self.source.send_nowait(AxiStreamFrame(beats, tuser=[tuser, tuser ^ _ALL_FIELDS]))
@@ -135,7 +141,7 @@ def _measure(tb: Bench, marks: Sequence[tuple[int, ...]]) -> None:
 
 async def _with_gaps_and_resets(streams: Streams, frames: Sequence[Frame], stop: int) -> None:
     dut, shape = streams.dut, streams.tb.shape
-    beats = shape["symbols"] // streams.tb.job["in_symbols"]
+    beats = shape["symbols"] // streams.tb.rtl["IN_SYMBOLS"]
     cocotb.start_soon(streams.disturb(streams.source, dut.source_clk_o, 6 * beats, 2 * stop))
     cocotb.start_soon(streams.disturb(streams.sink, dut.sink_clk_o, 3 * shape["columns"], 3 * stop))
     streams.send(frames)
@@ -161,7 +167,7 @@ async def receiver(tb: Bench) -> None:
     streams = Streams(tb)
 
     streams.send(frames[:1])
-    await ClockCycles(dut.source_clk_o, tb.shape["symbols"] // tb.job["in_symbols"] // 2 + 2)
+    await ClockCycles(dut.source_clk_o, tb.shape["symbols"] // tb.rtl["IN_SYMBOLS"] // 2 + 2)
     await streams.reset()
 
     streams.send([frame for frame in frames if frame.steady])

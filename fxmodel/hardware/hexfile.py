@@ -22,10 +22,6 @@ class Field:
     def end(self) -> int:
         return self.lsb + self.bits * self.count
 
-    def number(self, word: int, index: int = 0) -> int:
-        value = word >> self.lsb + index * self.bits & (1 << self.bits) - 1
-        return value - (value >> self.bits - 1 << self.bits) if self.signed else value
-
 
 @dataclass(frozen=True, eq=False)
 class Table:

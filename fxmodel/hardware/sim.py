@@ -13,13 +13,23 @@ from fxmodel.design import Design
 from fxmodel.design_keys import shown, unknown
 from fxmodel.errors import FxError
 from fxmodel.files import replacing
-from fxmodel.hardware.parameters import check_rtl, rtl_parameters, write_rtl
+from fxmodel.hardware.parameters import RtlParameters, check_rtl, rtl_parameters, write_rtl
 from fxmodel.hardware.simulators import SIMULATORS, Build, run_program
 from fxmodel.hardware.vector_set import VectorSet, read_vectors
 from fxmodel.hardware.vectors import cached_vectors
 
 TOP = "fx_receiver"
-BLOCKS = ("receiver",)
+BLOCKS = (
+    "demapper",
+    "detector",
+    "interleaver",
+    "rotator",
+    "check_node",
+    "decoder",
+    "syndrome",
+    "window",
+    "receiver",
+)
 _OPTIMIZE_FROM = 5_000_000  # edge updates; a shorter run is over before the optimizer is
 _PROBES = {"FX_DECODING": "dut.decoder_busy", "FX_ISSUING": "dut.decoder_issue"}
 
@@ -55,13 +65,10 @@ class SimResult:
         return next(named, None)
 
 
-def reference_files(design: Design, sources: Path | None = None) -> dict[str, bytes]:
-    """The reference RTL of a design and its tables. `sources` stands in for rtl_ref."""
+def reference_files(design: Design) -> dict[str, bytes]:
+    """The reference RTL of a design, in compile order."""
     with tempfile.TemporaryDirectory() as scratch:
-        ordered = write_rtl(design, Path(scratch), *([sources] if sources else []))
-        return {
-            path.name: path.read_bytes() for path in (*ordered, *sorted(Path(scratch).iterdir()))
-        }
+        return {path.name: path.read_bytes() for path in write_rtl(design, Path(scratch))}
 
 
 def _own_files(paths: Sequence[str | Path], top: str) -> dict[str, bytes]:
@@ -85,27 +92,27 @@ def _stop_clocks(design: Design, vectors: VectorSet) -> int:
     return iterations * (window * (shape["edges"] + 16 * shape["rows"]) + detector)
 
 
-def bench_build(block: str, design: Design, vectors: VectorSet, base: Build, top: str) -> Build:
-    """The build of one block inside its wrapper, from that of the RTL alone."""
-    wrapper = f"fx_{block}_bench"
-    text = files("fxmodel.cocotb_tb").joinpath(f"{wrapper}.sv").read_bytes()
-    build = replace(base, top=wrapper, files={**base.files, f"{wrapper}.sv": text})
+def _bench_build(block: str, base: Build, rtl: RtlParameters) -> Build:
+    """The build of one block, inside its wrapper if it has one."""
+    wrapper = files("fxmodel.cocotb_tb") / f"fx_{block}_bench.sv"
+    build = replace(base, top=f"fx_{block}")
+    if wrapper.is_file():
+        sources = {**base.files, wrapper.name: wrapper.read_bytes()}
+        build = replace(base, top=f"fx_{block}_bench", files=sources)
     if block != "receiver":
         return replace(build, defines={}, optimize=False)
-    in_bits = rtl_parameters(design).in_symbols * 2 * vectors.shape["sample_bits"]
-    out_bits = vectors.shape["lanes"] * (1 + vectors.shape["total_bits"])
-    ports = {"FX_TOP": top, "FX_IN_BITS": str(in_bits + -in_bits % 8)}
-    ports["FX_OUT_BITS"] = str(out_bits + -out_bits % 8)
-    return replace(build, defines={**base.defines, **ports})
+    ports = {"FX_IN_BITS": str(rtl.in_data_bits), "FX_OUT_BITS": str(rtl.out_data_bits)}
+    return replace(build, defines={**base.defines, **ports, "FX_TOP": base.top})
 
 
-def run_bench(block: str, build: Build, job: dict[str, object], keep: Path | None) -> BenchResult:
+def _run_bench(block: str, build: Build, job: dict[str, object], keep: Path | None) -> BenchResult:
     """Run one bench. Its log, trace and coverage counts go to the folder `keep`."""
     with tempfile.TemporaryDirectory() as scratch:
         stem = Path(scratch).resolve() / block
         report, log = stem.with_suffix(".json"), stem.with_suffix(".log")
         module = f"fxmodel.cocotb_tb.test_{block}"
-        status = run_program(build, module, json.dumps(job | {"report": str(report)}), stem)
+        stem.with_suffix(".job").write_text(json.dumps(job | {"report": str(report)}))
+        status = run_program(build, module, stem.with_suffix(".job"), stem)
         found = json.loads(report.read_text()) if report.exists() else {"compared": 0}
         finished = found.pop("finished", False) and status == 0
         if not found.get("mismatches") and not (finished and found["compared"]):
@@ -130,17 +137,17 @@ def run_benches(
     slowness: int = 1,
 ) -> Iterator[BenchResult]:
     """Each block's result in turn. `base` is the RTL alone, and its `top` the receiver's module."""
-    stops = design.receiver.window + vectors.shape["memory"] + 1
-    work = stops * _stop_clocks(design, vectors) + vectors.shape["symbols"]
+    rtl, shape = rtl_parameters(design), vectors.shape
+    stops = design.receiver.window + shape["memory"] + 1
     job = {
         "vectors": str(vectors.folder.resolve()),
-        "seed": vectors.manifest.get("seed", 1),
-        "in_symbols": rtl_parameters(design).in_symbols,
-        "max_window": design.max_window,
-        "patience": 4 * slowness * work,
+        "constants": rtl.constants,
+        "places": rtl.layout.places,
+        "patience": 4 * slowness * (stops * _stop_clocks(design, vectors) + shape["symbols"]),
+        "block_patience": 16 * (shape["memory"] + 1) * (shape["edges"] + shape["columns"] + 64),
     }
     for block in blocks:
-        yield run_bench(block, bench_build(block, design, vectors, base, base.top), job, keep)
+        yield _run_bench(block, _bench_build(block, base, rtl), job, keep)
 
 
 def simulate(

@@ -139,22 +139,27 @@ def _verilate(build: Build, folder: Path) -> None:
     shutil.rmtree(objects)
 
 
-def _unpack_icarus(folder: Path) -> None:
-    problem = "Icarus Verilog is not on PATH and cannot be fetched; install the package iverilog"
-    if not (shutil.which("apt-get") and shutil.which("dpkg")):
-        raise FxError(problem)
-    try:
-        run_tool(["apt-get", "download", "iverilog"], folder, problem)
-    except FxError:  # the system's package lists are empty or stale, and only root may renew them
-        lists = folder / "apt"
-        (lists / "partial").mkdir(parents=True)
-        apt = ["apt-get", "-o", f"Dir::State::Lists={lists}", "-o", f"Dir::Cache={lists}"]
-        run_tool([*apt, "update"], folder, problem)
-        run_tool([*apt, "download", "iverilog"], folder, problem)
-        shutil.rmtree(lists)
-    for package in folder.glob("*.deb"):
-        run_tool(["dpkg", "-x", package.name, "."], folder, problem)
-        package.unlink()
+def _unpacked(package: str, problem: str) -> Path:
+    """The /usr of one of the distribution's packages, unpacked into the cache without root."""
+    problem = f"{problem}; install the package {package}"
+
+    def make(folder: Path) -> None:
+        if not (shutil.which("apt-get") and shutil.which("dpkg")):
+            raise FxError(problem)
+        try:
+            run_tool(["apt-get", "download", package], folder, problem)
+        except FxError:  # the system's lists are empty or stale, and only root may renew them
+            lists = folder / "apt"
+            (lists / "partial").mkdir(parents=True)
+            apt = ["apt-get", "-o", f"Dir::State::Lists={lists}", "-o", f"Dir::Cache={lists}"]
+            run_tool([*apt, "update"], folder, problem)
+            run_tool([*apt, "download", package], folder, problem)
+            shutil.rmtree(lists)
+        for archive in folder.glob("*.deb"):
+            run_tool(["dpkg", "-x", archive.name, "."], folder, problem)
+            archive.unlink()
+
+    return cached("packages", package, make) / "usr"
 
 
 def icarus_commands() -> tuple[list[str | Path], list[str | Path]]:
@@ -162,9 +167,20 @@ def icarus_commands() -> tuple[list[str | Path], list[str | Path]]:
     compiler, runner = shutil.which("iverilog"), shutil.which("vvp")
     if compiler and runner:
         return [compiler], [runner]
-    root = cached("icarus", "package", _unpack_icarus) / "usr"
+    root = _unpacked("iverilog", "Icarus Verilog is not on PATH and cannot be fetched")
     library = next(root.glob("lib/**/ivlpp")).parent
     return [root / "bin" / "iverilog", "-B", library], [root / "bin" / "vvp", "-M", library]
+
+
+def python_library() -> str:
+    """The shared library that cocotb loads into a simulator. Debian's own Python comes without."""
+    if found := os.environ.get("LIBPYTHON_LOC") or find_libpython.find_libpython():
+        return found
+    name = f"libpython{sys.version_info.major}.{sys.version_info.minor}"
+    problem = f"cocotb needs {name}.so, which this Python does not have"
+    if sys.base_prefix != "/usr":
+        raise FxError(f"{problem}; use a Python built with --enable-shared, or set LIBPYTHON_LOC")
+    return str(next(_unpacked(name, problem).glob(f"lib/**/{name}.so.1.0")))
 
 
 def _elaborate(build: Build, folder: Path) -> None:
@@ -200,17 +216,11 @@ def build_program(build: Build) -> Path:
     return cached("builds", (build, tools, Path(__file__).read_bytes()), make)
 
 
-def run_program(build: Build, module: str, job: str, stem: Path) -> int:
+def run_program(build: Build, module: str, job: Path, stem: Path) -> int:
     """Run a cocotb module. It leaves `stem` with .log and, if built for them, .vcd and .dat."""
     folder, waves = build_program(build), stem.with_suffix(".vcd")
-    library = os.environ.get("LIBPYTHON_LOC") or find_libpython.find_libpython()
-    if library is None:
-        raise FxError(
-            "cocotb needs Python's shared library; install it (on Debian: "
-            f"libpython{sys.version_info.major}.{sys.version_info.minor}), or set LIBPYTHON_LOC"
-        )
     env = {key: value for key, value in os.environ.items() if not key.startswith("COCOTB_")} | {
-        "GPI_USERS": f"{library};{cocotb_config.pygpi_entry_point()}",
+        "GPI_USERS": f"{python_library()};{cocotb_config.pygpi_entry_point()}",
         "PYGPI_PYTHON_BIN": sys.executable,
         "PYTHONPATH": os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path),
         "TOPLEVEL_LANG": "verilog",
@@ -219,7 +229,7 @@ def run_program(build: Build, module: str, job: str, stem: Path) -> int:
         "COCOTB_RESULTS_FILE": str(stem.with_suffix(".xml")),
         "COCOTB_REWRITE_ASSERTION_FILES": "",
         "PYTHONWARNINGS": "ignore::DeprecationWarning",  # cocotbext-axi's, of no use in a log
-        "FXMODEL_JOB": job,
+        "FXMODEL_JOB": str(job),
     }
     command: list[str | Path]
     if build.simulator == "verilator":

@@ -44,8 +44,8 @@ class Kit:
         )
 
 
-def _planes(name: str, planes: Sequence[np.ndarray] | np.ndarray, bits: int) -> dict[str, Any]:
-    return {f"{name}{k}": signed(plane, bits) for k, plane in enumerate(planes)}
+def _planes(name: str, planes: np.ndarray, bits: int, first: int = 0) -> dict[str, Any]:
+    return {f"{name}{k}": signed(plane, bits) for k, plane in enumerate(planes, first)}
 
 
 def _demapper(kit: Kit) -> Tables:
@@ -64,66 +64,76 @@ def _demapper(kit: Kit) -> Tables:
             threshold=unsigned(np.repeat(thresholds, samples.shape[1]), 16),
         ),
         "demapper_expected.hex": table(
-            **_planes("metric", (metrics - metrics[0])[1:], kit.widths.metric.bits),
-            **_planes("inner", inner, word.bits + 3),
+            **_planes("metric", (metrics - metrics[0])[1:], kit.widths.metric.bits, 1),
+            **_planes("llr", kit.fixed.detector(inner), kit.widths.detector.bits),
         ),
     }
+
+
+def _edges(kit: Kit, metrics: list[tuple[np.ndarray, np.ndarray]]) -> dict[str, Any]:
+    """The fields of each run's α and β [state, lane]."""
+    alpha, beta = np.array(metrics).transpose(1, 2, 0, 3)
+    bits = kit.widths.metric.bits
+    return _planes("alpha", alpha[1:], bits, 1) | _planes("beta", beta[1:], bits, 1)
 
 
 def _detector(kit: Kit) -> Tables:
     """One position of each case, run on the edge metrics that the run before it reached."""
     points, widths = kit.link.constellation, kit.widths
+    if points.states == 1:
+        return {}
     alpha, beta = np.zeros((2, points.states, kit.lanes), np.int32)
-    runs = []
+    penalties, given, reached, steps = [], [], [], []
     for case in {case.name: case for case in kit.cases}.values():
         settings, samples = case.fields.clamped(widths), kit.fixed.sample(case.samples[0])
         priors = kit.soft(widths.prior.limit, points.step_bits, *kit.link.shape)
-        c, llrs = demap(samples, points, settings.threshold, np.maximum)
-        given = np.roll(alpha, 1, axis=1), np.roll(beta, -1, axis=1)
-        if points.states > 1:
-            p = slip_metrics(settings.penalties, np.int32)
-            extrinsic, alpha, beta = detect(c, priors, p, *given, points.step_labels, np.maximum)
-            llrs = np.concatenate([extrinsic, llrs])
-        numbers = np.array([*settings.penalties[:2], settings.threshold], np.int32)
-        runs.append((numbers, *given, alpha, beta, samples, priors, kit.fixed.detector(llrs)))
-    parts = [np.array(part).swapaxes(0, 1) for part in zip(*runs, strict=True)]
-    numbers, alpha_in, beta_in, alpha, beta = parts[:5]
-    samples, priors, outputs = ([np.vstack(plane) for plane in part] for part in parts[5:])
-
-    def edges(alpha: np.ndarray, beta: np.ndarray) -> dict[str, Any]:
-        named = {"alpha": alpha, "beta": beta}
-        return {
-            f"{name}{state}": signed(metrics[state], widths.metric.bits)
-            for name, metrics in named.items()
-            for state in range(1, points.states)
-        }
-
-    names = ("penalty1", "penalty2", "threshold")
-    tables = {
+        c, _ = demap(samples, points, settings.threshold, np.maximum)
+        p = slip_metrics(settings.penalties, np.int32)
+        given.append((np.roll(alpha, 1, axis=1), np.roll(beta, -1, axis=1)))
+        extrinsic, alpha, beta = detect(c, priors, p, *given[-1], points.step_labels, np.maximum)
+        reached.append((alpha, beta))
+        penalties.append(settings.penalties)
+        steps.append(((c - c[0])[1:], priors, kit.fixed.detector(extrinsic)))
+    metrics, priors, llrs = (np.hstack(part) for part in zip(*steps, strict=True))
+    first, second = np.array(penalties).T
+    return {
         "detector_runs.hex": table(
-            **{name: unsigned(values, 16) for name, values in zip(names, numbers, strict=True)},
-            **edges(alpha_in, beta_in),
+            penalty1=unsigned(first, 16), penalty2=unsigned(second, 16), **_edges(kit, given)
         ),
         "detector_input.hex": table(
-            i=signed(samples[0], widths.sample.bits),
-            q=signed(samples[1], widths.sample.bits),
+            **_planes("metric", metrics, widths.metric.bits, 1),
             **_planes("prior", priors, widths.prior.bits),
         ),
-        "detector_expected.hex": table(**_planes("llr", outputs, widths.detector.bits)),
+        "detector_expected.hex": table(**_planes("llr", llrs, widths.detector.bits)),
+        "detector_edges_expected.hex": table(**_edges(kit, reached)),
     }
-    if points.states > 1:
-        tables["detector_edges_expected.hex"] = table(**edges(alpha, beta))
-    return tables
 
 
 def _interleaver(kit: Kit) -> Tables:
-    word = kit.widths.detector
-    words = kit.draw(-word.limit, word.limit, kit.code.columns, kit.lanes)
-    steps = kit.link.interleaver.interleave(words, word.limit)
-    return {
-        "interleaver_input.hex": table(word=signed(words, word.bits)),
-        "interleaver_expected.hex": table(**_planes("bit", steps, word.bits)),
+    """A position's first detector outputs become its totals. Later ones are exchanged for them."""
+    code, widths, points = kit.code, kit.widths, kit.link.constellation
+    interleaver, limit = kit.link.interleaver, widths.detector.limit
+    llrs = kit.draw(-limit, limit, 2, points.bits, *kit.link.shape)
+    llrs[1, points.step_bits :] = llrs[0, points.step_bits :]  # no prior changes an inner bit
+    old, new = map(interleaver.deinterleave, llrs)
+    messages = kit.soft(widths.message.limit, len(code.edges), kit.lanes)
+    totals = old.copy()
+    np.add.at(totals, code.edges[:, 1], messages)
+    totals = kit.fixed.total(totals, np.arange(code.columns))
+    tables = {
+        "interleaver_input.hex": table(
+            **_planes("llr", np.hstack(list(llrs)), widths.detector.bits)
+        ),
+        "interleaver_totals.hex": table(total=signed(totals, widths.total.bits)),
+        "interleaver_expected.hex": table(
+            sum=signed(np.vstack([old, totals + new - old]), widths.total.bits + 2)
+        ),
     }
+    if points.step_bits:
+        priors = kit.fixed.prior(interleaver.interleave(totals - old, kit.fixed.certain))
+        planes = _planes("prior", priors[: points.step_bits], widths.prior.bits)
+        tables["interleaver_priors_expected.hex"] = table(**planes)
+    return tables
 
 
 def _rotator(kit: Kit) -> Tables:
@@ -176,17 +186,16 @@ def _decoder(kit: Kit) -> Tables:
     runs = [(noisy, 0, span, 3), (signs * limit, 0, span, 2)]
     if code.memory:
         runs += [(-noisy, span - 1, span, 2), (noisy, 0, 1, 2)]
-    masks, given, totals, messages, quiet = [], [], [], [], []
+    masks, given, totals, quiet = [], [], [], []
     for start, first, end, passes in runs:
         present = (first <= np.arange(span)) & (np.arange(span) < end)
         state = (start * present[:, None, None]).astype(np.int32)
-        sent = np.zeros((len(code.edges), kit.lanes), np.int32)
+        messages = np.zeros((len(code.edges), kit.lanes), np.int32)
         masks.append(present)
-        given.append(np.vstack(state))
+        given.append(np.vstack(list(state)))
         for _ in range(passes):
-            quiet.append(decode(code, state, sent, present, kit.fixed))
-            totals.append(np.vstack(state))
-            messages.append(sent.copy())
+            quiet.append(decode(code, state, messages, present, kit.fixed))
+            totals.append(np.vstack(list(state)))
     bits = kit.widths.total.bits
     return {
         "decoder_runs.hex": table(
@@ -194,14 +203,36 @@ def _decoder(kit: Kit) -> Tables:
         ),
         "decoder_input.hex": table(total=signed(np.vstack(given), bits)),
         "decoder_expected.hex": table(total=signed(np.vstack(totals), bits)),
-        "decoder_messages_expected.hex": table(
-            message=signed(np.vstack(messages), kit.widths.message.bits)
-        ),
         "decoder_quiet_expected.hex": table(quiet=unsigned(quiet, 1)),
+    }
+
+
+def _syndrome(kit: Kit) -> Tables:
+    """A codeword, the same cut short, and the same with one bit wrong in several places."""
+    code = kit.code
+    word = np.array(
+        list(random_codeword(kit.link, code.memory + 3 if code.memory else 1, kit.seed, 0))
+    )
+    frames = [word, word[:-1]] if code.memory else [word]
+    for place in (0, word.size // 2, word.size - 1):
+        frames.append(word ^ (np.arange(word.size) == place).reshape(word.shape))
+    frames.append(word)
+    held = []
+    for frame in frames:
+        padded = np.pad(frame, ((code.memory, code.memory), (0, 0), (0, 0)))
+        starts = range(len(frame) + code.memory)
+        holds = [not code.syndrome(padded[t : t + code.memory + 1]).any() for t in starts]
+        held += [*holds[: len(frame) - 1], all(holds[len(frame) - 1 :])]
+    bits = np.concatenate(frames).reshape(-1, kit.lanes)
+    ends = np.cumsum([len(frame) * code.columns for frame in frames]) - 1
+    last = np.isin(np.arange(len(bits)), ends)
+    return {
+        "syndrome_input.hex": table(decision=unsigned(bits, 1), last=unsigned(last, 1)),
+        "syndrome_expected.hex": table(checks_held=unsigned(held, 1)),
     }
 
 
 def block_tables(design: Design, seed: int, cases: Sequence[Case]) -> Tables:
     kit = Kit(design, seed, cases)
-    blocks = (_demapper, _detector, _interleaver, _rotator, _check_node, _decoder)
+    blocks = (_demapper, _detector, _interleaver, _rotator, _check_node, _decoder, _syndrome)
     return {name: content for block in blocks for name, content in block(kit).items()}

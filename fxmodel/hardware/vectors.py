@@ -23,12 +23,13 @@ from fxmodel.hardware.vector_set import (
     read_vectors,
     write_set,
 )
+from fxmodel.hardware.vector_window import Traced, window_tables
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import build_link, to_time_order
 from fxmodel.receiver.arithmetic import Fixed, check_model
 from fxmodel.receiver.settings import tune
 from fxmodel.receiver.widths import derive_widths
-from fxmodel.receiver.window import Decoded, Window, receive
+from fxmodel.receiver.window import Decoded
 
 MAX_SET_BITS = 1 << 25
 _MADE_BY = (
@@ -177,11 +178,8 @@ def _write(
     cases: Sequence[Case],
     blocks: dict[str, Table],
 ) -> VectorSet:
-    link, widths = build_link(design), derive_widths(design)
-    outputs = [
-        list(receive(Window(link, Fixed(design), case.fields.clamped(widths)), case.samples))
-        for case in cases
-    ]
+    traces = [Traced(design, case) for case in cases]
+    outputs = [trace.decoded for trace in traces]
     frames = [
         {"case": case.name, "positions": len(decoded), "steady": case.steady}
         | case.origin
@@ -190,11 +188,11 @@ def _write(
     ]
     about: dict[str, Any] = {
         "design": portable_design(design),
-        "code_digest": link.code.digest,
+        "code_digest": build_link(design).code.digest,
     } | source
     contents: dict[str, Table | bytes] = {
         **_receiver_tables(design, cases, outputs),
-        **blocks,
+        **(blocks and blocks | window_tables(traces)),
         **_code_tables(design),
     }
     if design.code.path:

@@ -1,0 +1,61 @@
+"""`python -m fxmodel.hardware.mutants`: plant faults in copies of the RTL, one at a time.
+
+Each must make the whole receiver's bench fail on the standard vectors of a small design.
+"""
+
+import sys
+from collections.abc import Mapping, Sequence
+
+from fxmodel.errors import FxError
+from fxmodel.hardware.faults import FAULTS, Fault
+from fxmodel.hardware.sim import TOP, reference_files, run_benches
+from fxmodel.hardware.simulators import Build
+from fxmodel.hardware.variants import variant
+from fxmodel.hardware.vectors import cached_vectors
+
+
+def planted(fault: Fault) -> dict[str, bytes]:
+    """The files of the fault's design, with the fault in them."""
+    files, name = reference_files(variant(fault.design)), f"fx_{fault.module}.sv"
+    text = files.get(name, b"").decode()
+    if text.count(fault.right) != 1:
+        raise FxError(
+            f"{name} has {fault.right!r} {text.count(fault.right)} times, not once; "
+            "bring fxmodel/hardware/faults.py up to date"
+        )
+    return files | {name: text.replace(fault.right, fault.wrong).encode()}
+
+
+def first_mismatch(name: str, files: Mapping[str, bytes], block: str = "receiver") -> str | None:
+    """What a bench finds in these files. RTL that does not compile is an error."""
+    design = variant(name)
+    (result,) = run_benches(design, cached_vectors(design), Build("icarus", TOP, files), [block])
+    return result.first_mismatch
+
+
+def run(faults: Sequence[Fault]) -> int:
+    """Print each fault's fate, and return how many were not caught."""
+    mutants = [planted(fault) for fault in faults]
+    for name in dict.fromkeys(fault.design for fault in faults):
+        if found := first_mismatch(name, reference_files(variant(name))):
+            raise FxError(f"{name} fails with no fault planted: {found}")
+    survivors = 0
+    for fault, files in zip(faults, mutants, strict=True):
+        found = first_mismatch(fault.design, files)
+        survivors += found is None
+        fate = f"caught on {fault.design}, {found.splitlines()[0]}" if found else "SURVIVED"
+        print(f"{fault.module}, {fault.what}: {fate}", flush=True)
+    print(f"{len(faults) - survivors} of {len(faults)} faults caught")
+    return survivors
+
+
+def main() -> int:
+    try:
+        return int(run(FAULTS) > 0)
+    except FxError as error:
+        print(error, file=sys.stderr)
+        return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main())
