@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+from fxmodel.sweep.frames import Batch, information_bits
+
+
+@pytest.fixture
+def channel_law(monkeypatch):
+    """Replaces the receiver, for `jobs=1`, by errors at the rate `law(point)`.
+
+    They come in bursts of `burst`, evenly spread, so that every answer is known beforehand.
+    Returns the list of the (point, frames) that were run.
+    """
+
+    def install(law, burst=1):
+        calls = []
+
+        def run_batch(point, frames, engine):
+            calls.append((point, frames))
+            per_frame = law(point) * information_bits(point.design) / burst
+            so_far = np.floor(per_frame * np.arange(frames.start, frames.stop + 1) + 0.5)
+            errors = (burst * np.diff(so_far)).astype(int).tolist()
+            clips = [{"sample": (1, 4)}] * len(frames) if point.count_clips else []
+            return Batch(
+                point.key, frames.start, errors, [1] * len(frames), clips, len(frames) / 1e3
+            )
+
+        monkeypatch.setattr("fxmodel.sweep.runner.run_batch", run_batch)
+        return calls
+
+    return install
