@@ -119,7 +119,7 @@ module fx_decoder
 
   always_ff @(posedge clk_i) begin
     fresh_1 <= fresh_0;
-    checks_2 <= fresh_1 ? '0 : checks_1;
+    checks_2 <= fresh_1 ? $bits(checks_1)'(0) : checks_1;
     negative_2 <= negative_1;
   end
 

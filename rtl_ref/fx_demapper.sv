@@ -1,7 +1,8 @@
 // From a sample {Q, I} to all that the detector needs of it. Latency 5, a symbol a clock.
 //
 // From bit 0, symbol_o holds: if DIFFERENTIAL, the LLRs of the signs of I and Q, CHANNEL_BITS each,
-// from which the states' metrics are I + Q, Q, 0 and I; then INNER_LLRS finished detector outputs.
+// from which the states' metrics are I + Q, Q, 0 and I; then, if INNER, the finished detector
+// outputs of two bits: the levels of 16-QAM, or the signs when there is no differential coding.
 // The metrics separate by axis, so each maximum over points has a closed form in |I| and |Q|.
 module fx_demapper
   import fx_pkg::*;
@@ -12,7 +13,6 @@ module fx_demapper
     output logic [  SYMBOL_BITS-1:0] symbol_o
 );
   localparam int BITS = SAMPLE_BITS + 2;
-  localparam int INNER_BASE = DIFFERENTIAL ? 2 * CHANNEL_BITS : 0;
 
   function automatic logic signed [BITS-1:0] larger(input logic signed [BITS-1:0] a,
                                                     input logic signed [BITS-1:0] b);
@@ -56,7 +56,7 @@ module fx_demapper
     logic turned_3, turned_4;  // in an odd quadrant, I and Q trade their inner bits
 
     always_ff @(posedge clk_i) begin
-      turned_3 <= DIFFERENTIAL && (g_axis[0].sample_2 < 0) != (g_axis[1].sample_2 < 0);
+      turned_3 <= (g_axis[0].sample_2 < 0) != (g_axis[1].sample_2 < 0);
       turned_4 <= turned_3;
     end
 
@@ -69,8 +69,8 @@ module fx_demapper
       assign {other, other_beyond} = {g_axis[1-axis].size_2, g_axis[1-axis].beyond_2};
 
       always_ff @(posedge clk_i) begin
-        inner_3 <= DIFFERENTIAL ? larger(other_beyond, own_beyond - other) : '0;
-        outer_3 <= DIFFERENTIAL ? larger(own + other_beyond, other - own) : own;
+        inner_3 <= larger(other_beyond, own_beyond - other);
+        outer_3 <= larger(own + other_beyond, other - own);
         llr_4   <= inner_3 - outer_3 + threshold;
       end
     end
@@ -78,7 +78,7 @@ module fx_demapper
     for (genvar i = 0; i < 2; i++) begin : g_level_bit
       fx_rescale #(.IN_BITS(BITS), .OUT_BITS(DETECTOR_BITS), .SCALE(DETECTOR_SCALE)) u_scale (
           .value_i(turned_4 ? g_level[1-i].llr_4 : g_level[i].llr_4),
-          .value_o(symbol[INNER_BASE+(INNER_LLRS-2+i)*DETECTOR_BITS+:DETECTOR_BITS])
+          .value_o(symbol[2*CHANNEL_BITS+i*DETECTOR_BITS+:DETECTOR_BITS])
       );
     end
   end else begin : g_no_outer

@@ -133,7 +133,7 @@ module fx_detector
   logic [PATH_BITS-1:0] unused_alpha, unused_beta;
   logic [LANES*PATH_BITS-1:0] reached;
 
-  assign reached = fresh_i ? '0 : own;
+  assign reached = fresh_i ? $bits(own)'(0) : own;
   assign {unused_alpha, from_before} = {reached, alpha_i};
   assign {from_after, unused_beta} = {beta_i, reached};
 

@@ -115,7 +115,7 @@ module fx_interleaver
   always_ff @(posedge clk_i) begin
     {read_o, keep_3, filler_3, entry_3, shift_3} <= {get_2, keep_2, filler_2, entry_2, shift_2};
     read_place_o <= place_2 + PLACE_BITS'(page_i);
-    from_checks_6 <= fresh_i ? '0 : from_checks_5;
+    from_checks_6 <= fresh_i ? $bits(from_checks_5)'(0) : from_checks_5;
     clipped_7 <= filler_6 ? {LANES{KNOWN_ZERO}} : clipped_6;
     priors_o <= rotated_7;
 

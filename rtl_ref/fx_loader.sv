@@ -17,21 +17,19 @@ module fx_loader
 );
   localparam int BASE = DIFFERENTIAL ? 2 * CHANNEL_BITS : 0;
 
-  logic last, punctured_q, punctured, step_ends;
-  logic [1:0] bit_q, inner_bit;
+  logic last, punctured_q, punctured, bit_q, inner_bit;
   logic [STEP_BITS-1:0] step_q;
 
   assign last = get_o && entry_o == ENTRY_BITS'(ENTRIES - 1);
-  assign step_ends = bit_q == 2'(INNER_LLRS - 1);
 
   always_ff @(posedge clk_i) begin
     entry_o <= entry_o + 1'b1;
-    bit_q   <= step_ends ? '0 : bit_q + 1'b1;
-    if (step_ends) step_q <= step_q + 1'b1;
-    if (step_ends && step_q == STEP_BITS'(STEPS - 1)) punctured_q <= 1'b1;
+    bit_q   <= !bit_q;
+    if (bit_q) step_q <= step_q + 1'b1;
+    if (bit_q && step_q == STEP_BITS'(STEPS - 1)) punctured_q <= 1'b1;
     if (!get_o) begin
       entry_o <= ENTRY_BITS'(DIFFERENTIAL ? 2 * STEPS : 0);
-      {bit_q, step_q, punctured_q} <= {2'd0, STEP_BITS'(0), INNER_LLRS == 0};
+      {bit_q, step_q, punctured_q} <= {1'b0, STEP_BITS'(0), !INNER};
     end
     get_o <= (start_i || get_o && !last) && !rst_i;
   end
@@ -39,7 +37,7 @@ module fx_loader
   fx_delay #(.WIDTH(STEP_BITS), .CLOCKS(PRIOR_CLOCKS - 1 - SAMPLE_CLOCKS)) u_step (
       .clk_i, .rst_i(1'b0), .data_i(step_q), .data_o(step_o)
   );
-  fx_delay #(.WIDTH(3), .CLOCKS(PRIOR_CLOCKS - 1)) u_choice (
+  fx_delay #(.WIDTH(2), .CLOCKS(PRIOR_CLOCKS - 1)) u_choice (
       .clk_i, .rst_i(1'b0), .data_i({punctured_q, bit_q}), .data_o({punctured, inner_bit})
   );
   fx_delay #(.WIDTH(2), .CLOCKS(PRIOR_CLOCKS)) u_put (
@@ -47,9 +45,11 @@ module fx_loader
   );
 
   for (genvar z = 0; z < LANES; z++) begin : g_lane
-    logic [3:0][DETECTOR_BITS-1:0] inner;
+    logic [1:0][DETECTOR_BITS-1:0] inner;
 
-    assign inner = (4 * DETECTOR_BITS)'(symbols_i[z*SYMBOL_BITS+:SYMBOL_BITS] >> BASE);
-    always_ff @(posedge clk_i) llrs_o[z*DETECTOR_BITS+:DETECTOR_BITS] <= punctured ? '0 : inner[inner_bit];
+    assign inner = (2 * DETECTOR_BITS)'(symbols_i[z*SYMBOL_BITS+:SYMBOL_BITS] >> BASE);
+    always_ff @(posedge clk_i) begin
+      llrs_o[z*DETECTOR_BITS+:DETECTOR_BITS] <= punctured ? '0 : inner[inner_bit];
+    end
   end
 endmodule

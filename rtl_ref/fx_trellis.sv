@@ -37,15 +37,15 @@ module fx_trellis
   logic signed [PRIOR_BITS-1:0] first_q, second_q;
   logic signed [CHANNEL_BITS-1:0] i, q, c1_q, c3_q;
   logic signed [CHANNEL_BITS:0] c0_q;
-  logic [3:0][BITS-1:0] a, x_q, y_q, result;
+  logic [3:0][BITS-1:0] step_priors, x_q, y_q, result;
   logic [2:0][METRIC_BITS-1:0] late_q;  // a result relative to its state 0, or stored_i
   logic [BITS-1:0] slip1, slip2;
 
   // A step gains the LLR of each bit that is 0 in its label.
-  assign a[0] = BITS'(first_q) + BITS'(second_q);
-  assign a[1] = BITS'(first_q);
-  assign a[STEP_10] = BITS'(second_q);
-  assign a[STEP_11] = ZERO;
+  assign step_priors[0] = BITS'(first_q) + BITS'(second_q);
+  assign step_priors[1] = BITS'(first_q);
+  assign step_priors[STEP_10] = BITS'(second_q);
+  assign step_priors[STEP_11] = ZERO;
   assign {q, i} = channel_i;
   assign slip1 = wide(slips_i[0+:METRIC_BITS]);
   assign slip2 = wide(slips_i[METRIC_BITS+:METRIC_BITS]);
@@ -60,7 +60,7 @@ module fx_trellis
     {c3_q, c1_q} <= backward_i ? {q, i} : {i, q};
     if (no_channel_i) {c0_q, c1_q, c3_q} <= '0;
 
-    if (phase_i[0]) x_q <= a;
+    if (phase_i[0]) x_q <= step_priors;
     else if (opening_i) x_q <= {OFF, OFF, OFF, ZERO};
     else if (phase_i[1])
       x_q <= {result[3] + BITS'(c3_q), result[2], result[1] + BITS'(c1_q), result[0] + BITS'(c0_q)};

@@ -20,6 +20,7 @@ from fxmodel.receiver.widths import Widths, derive_widths
 
 RTL_FOLDER = Path(str(files("fxmodel.rtl_ref")))
 PACKAGE = "fx_pkg.sv"
+TOP = "fx_receiver"
 MAX_CIRCULANTS = 1 << 16  # in a position: each is a word of two tables
 
 STEP_CLOCKS = 6  # of the detector, over both passes
@@ -112,7 +113,7 @@ def _arithmetic(design: Design, link: Link, widths: Widths) -> dict[str, int]:
         "DIFFERENTIAL": points.states > 1,
         "NATURAL": design.link.mapping == "natural",
         "OUTER_LEVELS": points.peak > 2,
-        "INNER_LLRS": inner,
+        "INNER": inner > 0,
         "SYMBOL_BITS": points.step_bits * channel_bits + inner * widths.detector.bits,
         "REPEATS": repeats > 1,
     }

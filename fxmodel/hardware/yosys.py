@@ -19,21 +19,23 @@ def require(package: str) -> None:
 
 
 def run_wheel(package: str, words: list[str], folder: Path) -> str:
-    """A tool's output. It sees the files under `folder` only, so give it relative paths."""
+    """A tool's log. It sees the files under `folder` only, so give it relative paths."""
     require(package)
     module, entry = _ENTRIES[package]
     program = f"import sys, {module}; sys.exit({module}.{entry}(sys.argv[1:]))"
+    # The log goes through a file because standard output is lost once Yosys has called ABC.
     done = subprocess.run(
-        [sys.executable, "-P", "-c", program, *words],
+        [sys.executable, "-P", "-c", program, "-q", "-l", "tool.log", *words],
         cwd=folder,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         check=False,
     )
-    log = done.stdout.decode(errors="replace")
+    path = folder / "tool.log"
+    log = (path.read_bytes() if path.exists() else b"").decode(errors="replace")
     if done.returncode:
-        lines = log.strip().splitlines()
+        lines = [*dict.fromkeys((log + done.stdout.decode(errors="replace")).splitlines())]
         errors = [line for line in lines if "error" in line.lower()] or lines[-4:]
         raise FxError("\n".join([f"{package} failed:", *(line[:200] for line in errors[:8])]))
     return log
