@@ -72,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_seed(parser)
     add_workers(parser)
     add_stops(
-        parser, "Without --frames or --bits: 300 / target bits, at least 1e7, or 50 failed frames."
+        parser, "Without --frames or --bits: 300 / target bits, at least 1e7, or 100 failed frames."
     )
     parser.set_defaults(model=None, seed=None)  # so that a sweep file's stand
 

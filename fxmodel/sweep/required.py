@@ -37,7 +37,7 @@ class Required:
 
 
 def default_stop(target_ber: float) -> Stop:
-    return Stop(bits=max(round(300 / target_ber), 10**7), frame_errors=50)
+    return Stop(bits=max(round(300 / target_ber), 10**7), frame_errors=100)
 
 
 def settling(design: Design, ber: float, stop: Stop) -> Stop:
