@@ -14,7 +14,7 @@ COUPLED_SPACING = 12  # rows between two that share a column, so that a pipeline
 BLOCK_SPACING = 3
 
 _SWEEPS, _REPAIR_SWEEPS, _TRIES = 4, 200, 6
-_MAX_WORK = 1_000_000  # pairs of edges that the sweeps may look at, so that a dense graph ends too
+_MAX_WORK = 300_000  # pairs of edges that the sweeps may look at, so that a dense graph ends too
 _TOO_CLOSE = 1 << 10  # the cost of each row of spacing that is missing; a shared pair costs 1 to 16
 
 
