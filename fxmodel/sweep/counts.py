@@ -103,6 +103,11 @@ class Tally:
         self.clips: dict[str, np.ndarray] = {}
         self.stopped_on = ""
 
+    @property
+    def share(self) -> float:
+        """How far it is to the nearest limit."""
+        return max(self.totals[name] / limit for name, limit in self.stop.limits.items())
+
     def add(self, batch: Batch) -> None:
         errors = np.array(batch.bit_errors, np.int64)
         frames = np.arange(1, len(errors) + 1)

@@ -7,7 +7,7 @@ its answer. So a search reads as sequential code, while the runner keeps every w
 import sys
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +26,7 @@ Plan = Generator[tuple[Point, Stop], Measurement, Answer]
 
 BATCH_SECONDS = 0.5  # the most work that a worker loses to a kill, unless one frame takes longer
 MAX_BATCH_FRAMES = 2000
+BAR_SECONDS = {True: 0.5, False: 30}  # between redraws on a terminal, and in a log
 _EFFORT = {"fixed": 1, "float": 4, "reference": 12}  # a bit's cost, roughly; for the time left
 
 
@@ -34,7 +35,13 @@ class _Job:
     plan: Plan[Any]
     tally: Tally | None = None  # of the measurement that it waits for
     answer: Any = None
-    effort_left: float = 0.0
+    bits: int = 0  # counted so far
+    effort: float = 0.0
+
+    def share_done(self, expected_bits: float | None) -> float:
+        if self.tally is None:
+            return 1.0
+        return min(self.bits / expected_bits, 0.95) if expected_bits else self.tally.share
 
 
 def measuring(point: Point, stop: Stop) -> Plan[Measurement]:
@@ -51,7 +58,7 @@ class Runner:
         self._early: dict[tuple[str, int], Batch] = {}  # came back before the batch ahead of them
 
     def bar(self, label: str | None, total: float) -> tqdm:
-        interval = 0.5 if sys.stderr.isatty() else 30  # keeps a log short
+        interval = BAR_SECONDS[sys.stderr.isatty()]
         return tqdm(
             desc=label,
             total=total,
@@ -77,20 +84,23 @@ class Runner:
             self._resume(job, None)
             self._advance(job)
             if tally := job.tally:
-                most = min(tally.stop.most_frames(tally.frame_bits) * tally.frame_bits, 1e15)
-                job.effort_left = (bits or most) * _EFFORT[tally.point.model]
+                job.effort = _EFFORT[tally.point.model]
         waiting = [job for job in jobs if job.tally]
-        with self.bar(label, sum(job.effort_left for job in jobs)) as bar:
+        with self.bar(label, sum(job.effort for job in jobs)) as bar:
             while waiting:
                 try:
                     self._issue([job.tally for job in waiting if job.tally])
                     self._collect()
-                except (BrokenExecutor, CancelledError):
+                except FxError:
+                    raise
+                except self.workers.faults as fault:
                     raise FxError(
-                        "a worker or the scheduler died; run the same command to resume, with "
-                        "fewer --jobs if memory ran out"
-                    ) from None
-                bar.update(sum(self._advance(job) for job in waiting))
+                        f"lost the workers ({type(fault).__name__}: {str(fault)[:100]}); check "
+                        "their memory and their fxmodel, then run the same command to resume"
+                    ) from fault
+                for job in waiting:
+                    self._advance(job)
+                bar.update(sum(job.effort * job.share_done(bits) for job in jobs) - bar.n)
                 waiting = [job for job in waiting if job.tally]
         return [job.answer for job in jobs]
 
@@ -104,21 +114,17 @@ class Runner:
             point.check()
             job.tally = Tally(point, stop)
 
-    def _advance(self, job: _Job) -> float:
-        """Feed a job all that the journal has for it. Returns the effort that this stands for."""
-        effort = 0.0
+    def _advance(self, job: _Job) -> None:
+        """Feed a job all that the journal has for it."""
         while tally := job.tally:
             batches = self.journal.batches(tally.point.key)
             if tally.batches == len(batches):
                 break
             batch = batches[tally.batches]
             tally.add(batch)
-            effort += len(batch.bit_errors) * tally.frame_bits * _EFFORT[tally.point.model]
+            job.bits += len(batch.bit_errors) * tally.frame_bits
             if tally.stopped_on:
                 self._resume(job, tally.measurement())
-        effort = min(effort, job.effort_left / 2) if job.tally else job.effort_left
-        job.effort_left -= effort
-        return effort
 
     def _next_frames(self, tally: Tally) -> range:
         """Batches start small, since most points of a search stop within a few frames."""

@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
@@ -22,6 +22,7 @@ CONNECT_SECONDS = 10
 class Workers:
     submit: Callable[..., Future]
     slots: Callable[[], int]  # how many tasks keep them all busy
+    faults: tuple[type[BaseException], ...] = (BrokenExecutor,)  # raised when they are lost
 
 
 def all_cores() -> int:
@@ -79,7 +80,8 @@ def _cluster(address: str) -> Iterator[Workers]:
         ) from None
     with client:
         submit = client.get_executor(pure=False).submit
-        yield Workers(submit, lambda: 2 * sum(client.nthreads().values()) or 1)
+        # Dask reports a lost scheduler, or a worker without fxmodel, by many kinds of exception.
+        yield Workers(submit, lambda: 2 * sum(client.nthreads().values()) or 1, (Exception,))
 
 
 def start_workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:

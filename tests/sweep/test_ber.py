@@ -1,4 +1,5 @@
 import math
+import re
 import shlex
 
 import pytest
@@ -143,3 +144,10 @@ def test_bad_input(cli, words, message):
 def test_a_stop_that_might_never_come_is_refused():
     with pytest.raises(FxError, match="never stop"):
         Stop(frame_errors=10)
+
+
+def test_the_bar_shows_the_time_left(cli, monkeypatch):
+    monkeypatch.setattr("fxmodel.sweep.runner.BAR_SECONDS", {False: 0, True: 0})
+    status, _, err = cli("ber", "tiny-block", "--esn0", 5, "--frames", 4, "--jobs", 1)
+    assert status == 0
+    assert re.findall(r"(\d+)%.*? \d\d:\d\d left", err)[-3:] == ["50", "75", "100"]
