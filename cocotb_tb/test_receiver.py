@@ -68,8 +68,11 @@ class Streams:
         counters = self.dut.cycles_o, self.dut.decoding_o, self.dut.issuing_o
         while True:
             self._check((await self.sink.recv(compact=False)).tdata[0])
-            if self.due.popleft()[1] % self.tb.shape["columns"] == 0:
+            frame, line = self.due.popleft()
+            if line % self.tb.shape["columns"] == 0:
                 self.marks.append(tuple(int(counter.value) for counter in counters))
+            if line == frame.outputs.stop - 1:
+                self.tb.report.setdefault("frame_clocks", int(self.dut.cycles_o.value))
             self.moved.set()
 
     async def _watch_faults(self) -> None:
@@ -92,8 +95,11 @@ class Streams:
         await FallingEdge(self.dut.clk_i)
         self.dut.rst_i.value = 0
 
-    def send(self, frames: Sequence[Frame]) -> None:
-        """Queue frames back to back. Only a frame's first beat has its true settings."""
+    def send(self, frames: Sequence[Frame], cut: bool = False) -> None:
+        """Queue frames back to back. Only a frame's first beat has its true settings.
+
+        `cut` leaves out the zeros that end a frame, for the receiver to fill in.
+        """
         count, bits = self.tb.rtl["IN_SYMBOLS"], 2 * self.tb.shape["sample_bits"]
         for frame in frames:
             symbols = self.symbols[frame.inputs]
@@ -101,6 +107,8 @@ class Streams:
                 pack(symbols[start : start + count], bits)
                 for start in range(0, len(symbols), count)
             ]
+            while cut and not beats[-1]:
+                beats.pop()
             tuser = frame.tuser
             if not frame.steady and tuser & 0xFFFF == self.tb.rtl["MAX_WINDOW"]:
                 # What a window past the largest clamps to depends on the build, so no file asks it.
@@ -147,7 +155,7 @@ async def _with_gaps_and_resets(streams: Streams, frames: Sequence[Frame], stop:
     streams.send(frames)
     await streams.until()
 
-    victim, witness = frames[-1], frames[-2:][0]
+    witness, victim = frames[-2:]
     streams.send([victim, victim])
     await streams.until(len(streams.due) - (shape["columns"] + 1) // 2)
     await streams.reset()
@@ -155,7 +163,7 @@ async def _with_gaps_and_resets(streams: Streams, frames: Sequence[Frame], stop:
     await streams.until(victim.positions * shape["columns"])
     await Timer(PERIOD_NS * streams.random.randint(1, stop // 2 + 1), "ns")
     await streams.reset()
-    streams.send([witness])
+    streams.send([witness], streams.tb.job["cut_frames"])
     await streams.until()
 
 

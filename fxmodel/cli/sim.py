@@ -15,7 +15,7 @@ from fxmodel.hardware.simulators import SIMULATORS
 from fxmodel.hardware.vector_set import read_vectors
 
 _WAVES = Path("build") / "waves"
-_FIGURES = ("info_bits_per_clock", "latency_clocks", "decoder_utilisation")
+_FIGURES = ("info_bits_per_clock", "latency_clocks", "frame_clocks", "decoder_utilisation")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

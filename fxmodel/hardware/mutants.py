@@ -3,12 +3,13 @@
 Each must make the whole receiver's bench fail on the standard vectors of a small design.
 """
 
+import argparse
 import sys
 from collections.abc import Mapping, Sequence
 
 from fxmodel.errors import FxError
 from fxmodel.hardware.faults import FAULTS, Fault
-from fxmodel.hardware.sim import TOP, reference_files, run_benches
+from fxmodel.hardware.sim import BROKE_OFF, TOP, reference_files, run_benches
 from fxmodel.hardware.simulators import Build
 from fxmodel.hardware.variants import variant
 from fxmodel.hardware.vectors import cached_vectors
@@ -26,10 +27,12 @@ def planted(fault: Fault) -> dict[str, bytes]:
     return files | {name: text.replace(fault.right, fault.wrong).encode()}
 
 
-def first_mismatch(name: str, files: Mapping[str, bytes], block: str = "receiver") -> str | None:
+def first_mismatch(
+    name: str, files: Mapping[str, bytes], block: str = "receiver", simulator: str = "verilator"
+) -> str | None:
     """What a bench finds in these files. RTL that does not compile is an error."""
     design = variant(name)
-    (result,) = run_benches(design, cached_vectors(design), Build("icarus", TOP, files), [block])
+    (result,) = run_benches(design, cached_vectors(design), Build(simulator, TOP, files), [block])
     return result.first_mismatch
 
 
@@ -42,16 +45,22 @@ def run(faults: Sequence[Fault]) -> int:
     survivors = 0
     for fault, files in zip(faults, mutants, strict=True):
         found = first_mismatch(fault.design, files)
+        if found and found.startswith(BROKE_OFF):
+            raise FxError(f"{fault.module}, {fault.what}: {found}")
         survivors += found is None
-        fate = f"caught on {fault.design}, {found.splitlines()[0]}" if found else "SURVIVED"
+        fate = f"caught on {fault.design}, {found}" if found else "SURVIVED"
         print(f"{fault.module}, {fault.what}: {fate}", flush=True)
     print(f"{len(faults) - survivors} of {len(faults)} faults caught")
     return survivors
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m fxmodel.hardware.mutants", description=__doc__)
+    modules = sorted({fault.module for fault in FAULTS})
+    parser.add_argument("--module", action="append", choices=modules, help="plant only its faults")
+    chosen = parser.parse_args().module or modules
     try:
-        return int(run(FAULTS) > 0)
+        return int(run([fault for fault in FAULTS if fault.module in chosen]) > 0)
     except FxError as error:
         print(error, file=sys.stderr)
         return 2

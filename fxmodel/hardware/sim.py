@@ -19,6 +19,7 @@ from fxmodel.hardware.vector_set import VectorSet, read_vectors
 from fxmodel.hardware.vectors import cached_vectors
 
 TOP = "fx_receiver"
+BROKE_OFF = "the simulation broke off"
 BLOCKS = (
     "demapper",
     "detector",
@@ -44,6 +45,7 @@ class BenchResult:
     first_mismatch: str | None = None
     info_bits_per_clock: float | None = None  # in steady state, with no gaps
     latency_clocks: int | None = None  # from a frame's first beat in to its first beat out
+    frame_clocks: int | None = None  # and to its last, for the first frame
     decoder_utilisation: float | None = None  # the share of its cycles that take up circulants
 
 
@@ -119,7 +121,7 @@ def _run_bench(block: str, build: Build, job: dict[str, object], keep: Path | No
             lines = [line.strip() for line in log.read_text(errors="replace").splitlines()]
             reasons = [line for line in lines if re.search(r"(?i)error|fatal|assert", line)]
             reason = "\n".join(line[:200] for line in reasons[:4] or lines[-4:])
-            problem = "nothing was compared" if finished else f"the simulation broke off:\n{reason}"
+            problem = "nothing was compared" if finished else f"{BROKE_OFF}:\n{reason}"
             found |= {"mismatches": 1, "first_mismatch": problem}
         for path in (stem.with_suffix(suffix) for suffix in (".log", ".vcd", ".dat")):
             if keep and path.exists():
@@ -134,14 +136,19 @@ def run_benches(
     base: Build,
     blocks: Sequence[str],
     keep: Path | None = None,
-    slowness: int = 1,
+    own: bool = False,
 ) -> Iterator[BenchResult]:
-    """Each block's result in turn. `base` is the RTL alone, and its `top` the receiver's module."""
+    """Each block's result in turn. `base` is the RTL alone, and its `top` the receiver's module.
+
+    A designer's `own` RTL may take its lanes one at a time, and gets only whole positions.
+    """
     rtl, shape = rtl_parameters(design), vectors.shape
+    slowness = shape["lanes"] if own else 1
     stops = design.receiver.window + shape["memory"] + 1
     job = {
         "vectors": str(vectors.folder.resolve()),
         "constants": rtl.constants,
+        "cut_frames": not own,
         "places": rtl.layout.places,
         "patience": 4 * slowness * (stops * _stop_clocks(design, vectors) + shape["symbols"]),
         "block_patience": 16 * (shape["memory"] + 1) * (shape["edges"] + shape["columns"] + 64),
@@ -186,8 +193,7 @@ def simulate(
     base = Build(simulator, top, sources, probes, updates > _OPTIMIZE_FROM, waves is not None)
     chosen = [block for block in possible if block in (blocks or possible)]
     results = []
-    # Another implementation may take its lanes one at a time.
-    for result in run_benches(design, golden, base, chosen, waves, shape["lanes"] if rtl else 1):
+    for result in run_benches(design, golden, base, chosen, waves, bool(rtl)):
         on_result(result)
         results.append(result)
     return SimResult(tuple(results))

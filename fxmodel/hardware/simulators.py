@@ -132,9 +132,16 @@ def _verilate(build: Build, folder: Path) -> None:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         runtime = pool.map(_runtime_object, [part for part in _RUNTIME if part not in unwanted])
         _compile([[level, *switches, "-c", f"unit{level}.cc"] for level in units], objects)
-        parts = [*(f"unit{level}.o" for level in units), *runtime]
+        parts: list[str | Path] = [*(f"unit{level}.o" for level in units), *runtime]
     libraries = cocotb_config.libs_dir
-    link = [f"-L{libraries}", "-Xlinker", "-rpath", "-Xlinker", libraries, "-lcocotbvpi_verilator"]
+    link: list[str | Path] = [
+        f"-L{libraries}",
+        "-Xlinker",
+        "-rpath",
+        "-Xlinker",
+        libraries,
+        "-lcocotbvpi_verilator",
+    ]
     _compile([[*parts, *link, "-pthread", "-o", "../program"]], objects)
     shutil.rmtree(objects)
 

@@ -4,6 +4,15 @@ from typing import Any
 
 from fxmodel.design import Design
 from fxmodel.design_file import load_design
+from fxmodel.hardware.cache import cached
+
+# Uneven rows, columns of degree 1 to 3, and an odd number of them sent.
+_PUNCTURED = """8 3 5
+0 1 -1 3 2 4 0 -1
+2 -1 0 -1 -1 1 -1 -1
+4 3 1 0 -1 -1 2 0
+0 1 1 1 1 1 1 1
+"""
 
 VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "tiny": ("tiny", {}),
@@ -21,9 +30,18 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "16qam": ("tiny-block", {"link.modulation": "16qam"}),
     "coherent": ("tiny-block", {"link.mapping": "none", "link.gamma": 0}),
-    "wide": ("tiny", {"hardware.circulants": 15}),
+    "wide": ("tiny", {"hardware.circulants": 6}),
+    "doubled": (
+        "tiny",
+        {"code.protograph": [[2, 1, 1], [1, 1, 2]], "code.lift": 1, "code.circulant": 19},
+    ),
+    "punctured": ("punctured.qc", {"receiver.iterations": 3}),
 }
 
 
 def variant(name: str) -> Design:
-    return load_design(*VARIANTS[name])
+    source, changes = VARIANTS[name]
+    if source.endswith(".qc"):
+        folder = cached("codes", _PUNCTURED, lambda made: (made / source).write_text(_PUNCTURED))
+        return load_design(folder / source, changes)
+    return load_design(source, changes)

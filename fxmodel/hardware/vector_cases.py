@@ -19,7 +19,6 @@ from fxmodel.receiver.settings import Settings, tune
 from fxmodel.receiver.widths import Widths, derive_widths
 from fxmodel.receiver.window import Window, receive
 
-LARGEST_FIELD = 0xFFFF
 _GRID_DB, _GRID_POINTS = 0.25, 32  # where the waterfall is looked for, above Shannon's limit
 _NOISELESS = Channel(ESN0_RANGE_DB[1])
 
@@ -170,7 +169,9 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
         return max(1, widths.spread * sixteenths // 16)
 
     narrow, half = min(window, 2), (window + 1) // 2
-    stopping = {} if design.coupled else {"iterations": max(design.receiver.iterations, 6)}
+    stopping: dict[str, Any] = (
+        {} if design.coupled else {"iterations": max(design.receiver.iterations, 6)}
+    )
     yield case("clean", 2, level + 3, _NOISELESS, flags=early, **stopping)
 
     length = half + memory + 2 if design.coupled else 1
@@ -201,10 +202,9 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
         "most_negative", 2, level, window=1, flags=1, penalty1=share(10), penalty2=share(13)
     )
     codes = draw(1, 2 * limit + 2, wild) - limit - 1
-    fields = wild.fields._replace(threshold=limit // 3)
-    yield replace(
-        wild, fields=fields, samples=np.where(draw(2, 4, wild), codes, -limit - 1), origin={}
-    )
+    codes = np.where(draw(2, 4, wild), codes, -limit - 1)
+    codes[-1, :, :, -1] = 0  # a bench may end the frame a segment early
+    yield Case(wild.name, wild.fields._replace(threshold=limit // 3), codes)
 
-    beyond = {"penalty1": 1 << 15, "penalty2": LARGEST_FIELD, "threshold": 1 << 15}
+    beyond: dict[str, Any] = {"penalty1": 1 << 15, "penalty2": 1 << 14, "threshold": 1 << 15}
     yield case("clamped_settings", memory + 3, level + 3, window=0, iterations=0, flags=0, **beyond)

@@ -54,10 +54,10 @@ class VectorSet:
 
     @property
     def frames(self) -> list[Frame]:
-        frames, start = [], 0
+        frames, start, sizes = [], 0, (self.shape["symbols"], self.shape["columns"])
         for about, word in zip(self.manifest["frames"], self.words("receiver_frames"), strict=True):
             end = start + about["positions"]
-            lines = (slice(start * n, end * n) for n in map(self.shape.get, ("symbols", "columns")))
+            lines = (slice(start * n, end * n) for n in sizes)
             tuser = word & (1 << 96) - 1
             frames.append(Frame(about["case"], about["positions"], tuser, about["steady"], *lines))
             start = end

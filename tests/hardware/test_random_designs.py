@@ -8,6 +8,7 @@ from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import write_code
 from fxmodel.design_file import change_design, load_design
 from fxmodel.hardware.sim import simulate
+from fxmodel.link.link import build_link
 from fxmodel.receiver.widths import derive_widths
 
 LINKS = [
@@ -75,9 +76,10 @@ def random_design(seed, folder):
         "link.interleaver": draw.choice(["partial", "full"]),
         "receiver.iterations": draw.randint(1, 3),
         "receiver.detect": draw.choice(["position", "iteration"]),
-        "hardware.circulants": (1, 2, 1, 3, 1, 1, 16)[seed % 7],
     }
     design = load_design(source, keys | LINKS[seed % len(LINKS)])
+    ports = min((1, 2, 1, 3, 1, 1, 16)[seed % 7], build_link(design).code.check_degrees.max())
+    design = change_design(design, {"hardware.circulants": ports})
     if seed % 3 == 0:
         totals = derive_widths(design).totals
         narrow = {
@@ -90,6 +92,11 @@ def random_design(seed, folder):
 
 @pytest.mark.parametrize("seed", range(16))
 def test_the_rtl_equals_the_model(tmp_path, seed):
-    result = simulate(random_design(seed, tmp_path), "icarus")
-    assert result.first_mismatch is None
-    assert all(bench.compared > 0 for bench in result.benches)
+    """Icarus is the quicker to start and Verilator to run, so each gets some of the work."""
+    design = random_design(seed, tmp_path)
+    results = [simulate(design, "verilator", blocks=["receiver"])]
+    if seed < 5:
+        results.append(simulate(design, "icarus"))
+    for result in results:
+        assert result.first_mismatch is None
+        assert all(bench.compared > 0 for bench in result.benches)

@@ -112,11 +112,11 @@ def test_the_tables_alone_describe_code_and_interleaver():
         assert not (row_end and parity.any())
     assert bits.any() and edges["row_end"].sum() == shape["rows"]
 
-    words, steps = vectors.table("interleaver_input")["word"], vectors.table("interleaver_expected")
+    llrs, totals = vectors.table("interleaver_input"), vectors.table("interleaver_expected")["sum"]
     entries = vectors.table("interleaver_map")
     for line, (rotation, column) in enumerate(np.hstack([entries["rotation"], entries["column"]])):
         step, bit = divmod(line, shape["symbol_bits"])
-        assert np.array_equal(steps[f"bit{bit}"][step], np.roll(words[column], -rotation))
+        assert np.array_equal(llrs[f"llr{bit}"][step], np.roll(totals[column], -rotation))
 
 
 def test_whole_chain_has_the_designs_length(cli, tmp_path):
