@@ -74,8 +74,8 @@ _READ = "read_slang -j 1 --unroll-limit 10000000"
 _STATISTICS = "tee -q -o cells.json stat -json"
 
 FPGA_FLOWS = {
-    "xilinx": "synth_xilinx -family xc7 -noiopad -noclkbuf -nodsp -top {top}",
-    "ecp5": "synth_ecp5 -noflatten -nodsp -top {top}",
+    "xilinx": "synth_xilinx -family xc7 -noiopad -noclkbuf -nodsp -nowidelut -top {top}",
+    "ecp5": "synth_ecp5 -noflatten -nodsp -nowidelut -top {top}",
 }
 
 
