@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import expit, ndtri
 
 from fxmodel import rng
 from fxmodel.analysis.cache import cached, source_digest
@@ -36,9 +36,9 @@ SOURCES = (
     "rng",
 )
 
-_STEPS, _SEGMENTS = 256, 1024
-_PARTS = 4  # of the segments, detected one after another to stay in the processor's cache
+_STEPS, _SEGMENTS = 256, 512
 _RUN_IN = 24  # symbols that a segment shares with each neighbour, for α and β to settle
+_COUNTED = np.s_[:, _RUN_IN:-_RUN_IN]
 _FORMAT_KEYS = {
     "reference": (),
     "float": ("detector_scale",),
@@ -111,37 +111,58 @@ def _prior_source(bits: np.ndarray, erasures: bool, seed: int) -> Callable[[floa
     return llrs
 
 
+class _Receiver:
+    """A design's demapper and detector on one block of received values."""
+
+    def __init__(self, design: Design, model: str, channel: Channel, received: np.ndarray) -> None:
+        self.points = constellation(design.link.modulation, design.link.mapping)
+        self.arithmetic, settings = build_arithmetic(design, model), tune(design, channel, model)
+        exact = self.arithmetic.exact
+        self.maximum = cast(np.ufunc, MaxStar) if exact else self.arithmetic.maximum
+        self.lsb = design.format.step if model == "fixed" else None
+        dtype = np.int32 if self.lsb else np.float32
+        samples = self.arithmetic.sample(received * np.float32(settings.gain)).astype(dtype)
+        self.c, inner = demap(samples, self.points, settings.threshold, self.maximum)
+        self.inner = self.arithmetic.detector(inner[_COUNTED])
+        self.p = slip_metrics(settings.penalties, dtype)
+
+    def extrinsic(self, priors: np.ndarray) -> np.ndarray:
+        words = np.rint(priors / self.lsb).astype(np.int32) if self.lsb else priors
+        halves = (np.split(x, 2, axis=-1) for x in (self.c, self.arithmetic.prior(words)))
+        edge, labels = np.zeros_like(self.c[:, 0, ::2]), self.points.step_labels
+        found = [  # in two halves, which stay in the processor's cache
+            detect(c, clipped, self.p, edge, edge, labels, self.maximum).extrinsic
+            for c, clipped in zip(*halves, strict=True)
+        ]
+        return self.arithmetic.detector(np.concatenate(found, axis=-1)[_COUNTED])
+
+
 def _measure(
     design: Design, model: str, channel: Channel, priors: Sequence[float], erasures: bool, seed: int
 ) -> list[float]:
-    """I_E at each prior, and last the information in the inner bits."""
-    points = constellation(design.link.modulation, design.link.mapping)
-    arithmetic, settings = build_arithmetic(design, model), tune(design, channel, model)
-    maximum = cast(np.ufunc, MaxStar) if arithmetic.exact else arithmetic.maximum
-    dtype, lsb = (np.int32, design.format.step) if model == "fixed" else (np.float32, 1.0)
+    """I_E at each prior, and last the information in the inner bits.
+
+    The outputs are judged against the exact detector's probability of each bit. That has the same
+    expectation as judging them against the bits, and a third of the scatter.
+    """
+    points, ideal = (
+        constellation(design.link.modulation, design.link.mapping),
+        Design(link=design.link),
+    )
     bits, received = _transmit(points, channel, seed)
-    step_bits, inner_bits = np.split(bits, [points.step_bits])
-
-    def information(llrs: np.ndarray, truth: np.ndarray) -> float:
-        counted = np.s_[:, _RUN_IN:-_RUN_IN]
-        return mutual_information(arithmetic.detector(llrs[counted]), truth[counted])
-
-    samples = arithmetic.sample(received * np.float32(settings.gain)).astype(dtype)
-    c, inner_llrs = demap(samples, points, settings.threshold, maximum)
-    inner = information(inner_llrs, inner_bits) if len(inner_bits) else 0.0
-    if not len(step_bits):
-        return [0.0] * len(priors) + [inner]
-    source, p = _prior_source(step_bits, erasures, seed), slip_metrics(settings.penalties, dtype)
-    edge = np.zeros((points.states, _SEGMENTS // _PARTS), dtype)
-
-    def extrinsic(prior: float) -> float:
-        llrs = source(prior) / lsb
-        words = arithmetic.prior((np.rint(llrs) if model == "fixed" else llrs).astype(dtype))
-        parts = zip(np.split(c, _PARTS, axis=-1), np.split(words, _PARTS, axis=-1), strict=True)
-        found = [detect(*part, p, edge, edge, points.step_labels, maximum) for part in parts]
-        return information(np.concatenate([part.extrinsic for part in found], axis=-1), step_bits)
-
-    return [*map(extrinsic, priors), inner]
+    exact = ours = _Receiver(ideal, "reference", channel, received)
+    if curve_key(design, model, channel.esn0_db) != curve_key(ideal, "reference", channel.esn0_db):
+        ours = _Receiver(design, model, channel, received)
+    if not points.step_bits:  # without a trellis, no detector is exact under slips
+        ones = bits[_COUNTED] if channel.slip_probability else expit(-exact.inner)
+        return [0.0] * len(priors) + [mutual_information(ours.inner, ones)]
+    extrinsic = []
+    for llrs in map(_prior_source(bits[: points.step_bits], erasures, seed), priors):
+        truth = exact.extrinsic(llrs)
+        outputs = truth if ours is exact else ours.extrinsic(llrs)
+        extrinsic.append(mutual_information(outputs, expit(-truth)))
+    inner = mutual_information(ours.inner, expit(-exact.inner)) if len(exact.inner) else 0.0
+    return [*extrinsic, inner]
 
 
 def curve_key(design: Design, model: str, esn0_db: float) -> dict[str, Any]:
@@ -164,7 +185,7 @@ def detector_curve(
     erasures: bool = False,
     seed: int = 1,
 ) -> DetectorCurve:
-    """The detector's I_E at each I_A, from 2¹⁸ symbols. Priors are Gaussian unless `erasures`."""
+    """The detector's I_E at each I_A, from 2¹⁷ symbols. Priors are Gaussian unless `erasures`."""
     build_arithmetic(design, model)  # refuses what the model does not cover, cached or not
     channel = Channel.of(design.link, float(esn0_db))
     key = [curve_key(design, model, esn0_db), list(priors), erasures, seed]

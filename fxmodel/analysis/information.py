@@ -18,18 +18,20 @@ _MEANS = np.geomspace(1e-6, MAX_MEAN, 200)
 _EXACT_TERMS = 64  # of the check node's series; the rest are summed as an integral
 
 
-def mutual_information(llrs: np.ndarray, bits: np.ndarray) -> float:
+def mutual_information(llrs: np.ndarray, ones: np.ndarray) -> float:
     """I(bit; LLR) of equally likely bits, from a histogram.
 
     It does not take an LLR at its word, so it holds for mismatched and quantized ones too. Whole
-    numbers get a bin each. Other bins are 0.1 wide at zero, and grow with the LLR.
+    numbers get a bin each. Other bins are 0.1 wide at zero, and grow with the LLR. `ones` holds the
+    true bits, or their probabilities given all that the LLRs were made from, which scatter less.
     """
     if llrs.dtype.kind == "f":
         llrs = np.rint(40 * np.arcsinh(llrs / 4))
     bins = llrs.astype(np.int64).ravel()
     bins -= bins.min()
-    joint = np.bincount(2 * bins + bits.ravel(), minlength=2 * bins.max() + 2) / bins.size
-    return 1 - float(entr(joint).sum() - entr(joint[::2] + joint[1::2]).sum()) / np.log(2)
+    counts, of_ones = np.bincount(bins), np.bincount(bins, ones.ravel())
+    doubt = entr(of_ones) + entr(counts - of_ones) - entr(counts)
+    return 1 - float(doubt.sum() / bins.size / np.log(2))
 
 
 def _densities() -> tuple[np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ from fxmodel.cli import (
     analyze_profile,
     analyze_protographs,
     analyze_rates,
+    analyze_reproduce,
     analyze_threshold,
 )
 
@@ -17,6 +18,7 @@ _TOOLS = {
     "profile": (analyze_profile, "find the best degree profile for a block code"),
     "threshold": (analyze_threshold, "predict a design's threshold and its decoding wave"),
     "protographs": (analyze_protographs, "rank all protographs, and simulate the best"),
+    "reproduce": (analyze_reproduce, "set our figures beside the chapter's, as a page"),
 }
 
 
