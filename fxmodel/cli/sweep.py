@@ -4,6 +4,7 @@ CSV, JSON and an HTML report; the same command resumes a run that was cut short.
 a sweep file."""
 
 import argparse
+import logging
 import shlex
 from dataclasses import fields, replace
 from pathlib import Path
@@ -120,6 +121,8 @@ def run(args: argparse.Namespace) -> int:
     sweep = _sweep(args)
     name = f"sweep-{Path(sweep.design).stem[:40]}-{digest([identity(sweep), args.engine])[:8]}"
     out = args.out or Path("build", name)
+    # Dask would log a traceback beside our message when its scheduler is lost.
+    logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
     results = run_sweep(
         sweep,
         out,

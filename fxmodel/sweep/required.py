@@ -7,7 +7,6 @@ is cheap. So the search comes from the noisy side, and only the last points run 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from fxmodel.design import Design
 from fxmodel.sweep.counts import Measurement, Stop, as_curve
@@ -18,6 +17,7 @@ from fxmodel.sweep.runner import Plan
 STEP_DB = 0.05
 REACH_DB = 12  # the search keeps this close to Shannon's bound
 FULL_POINTS = 4  # about what a search costs, in points run to their limit of bits
+_CLIFF = 1000  # a step over which the BER falls by more than this is halved
 _GLANCE = 1 / 32  # the share of a point's bits that the first, rough pass takes
 
 
@@ -26,7 +26,7 @@ class Required:
     """`esn0_db` is interpolated between two measured points, or None if none met the target.
 
     If the better of the two had no errors, it is that point's Es/N0 and `at_most` is set.
-    `low_db` and `high_db` are where the BER's 95% limits cross the target, if they do.
+    `low_db` and `high_db` are the nearest points whose 95% intervals lie above and below it.
     """
 
     esn0_db: float | None
@@ -70,19 +70,10 @@ def _first_passing(
     return high
 
 
-def _between(low: Measurement, high: Measurement, rate: str, target: float) -> float:
+def _between(low: Measurement, high: Measurement, target: float) -> float:
     """Where a straight line on a log scale meets the target."""
-    above, below = getattr(low, rate), getattr(high, rate)
-    share = math.log(above / target) / math.log(above / below) if below else 0.0
+    share = math.log(low.ber / target) / math.log(low.ber / high.ber)
     return round(low.esn0_db + share * (high.esn0_db - low.esn0_db), 4)
-
-
-def _crossings(curve: list[Measurement], rate: str, target: float) -> list[float]:
-    return [
-        _between(low, high, rate, target)
-        for low, high in pairwise(curve)
-        if getattr(low, rate) > target >= getattr(high, rate)
-    ]
 
 
 def find_required(
@@ -120,14 +111,14 @@ def find_required(
     if first == span[0]:
         return Required(high.esn0_db, True, None, None, as_curve(seen))
     low = yield from measure(first - 1, full)
-    if not high.bit_errors:
+    if low.ber > _CLIFF * high.ber:
         middle = yield from measure(first - 0.5, full)
         low, high = (low, middle) if middle.ber <= target_ber else (middle, high)
     if high.bit_errors and high.ber_high > target_ber:  # one more may close the interval
         yield from measure(first + 1, full)
     crossed = low.ber > target_ber >= high.ber > 0
-    esn0_db = _between(low, high, "ber", target_ber) if crossed else high.esn0_db
+    esn0_db = _between(low, high, target_ber) if crossed else high.esn0_db
     curve = as_curve(seen)
-    lows = [db for db in _crossings(curve, "ber_low", target_ber) if db <= esn0_db]
-    highs = [db for db in _crossings(curve, "ber_high", target_ber) if db >= esn0_db]
+    lows = [m.esn0_db for m in curve if m.ber_low > target_ber and m.esn0_db <= esn0_db]
+    highs = [m.esn0_db for m in curve if m.ber_high <= target_ber and m.esn0_db >= esn0_db]
     return Required(esn0_db, not crossed, max(lows, default=None), min(highs, default=None), curve)

@@ -96,7 +96,7 @@ def _required_cells(found: Record | None) -> list[str]:
         return ["not reached", *["-"] * 4]
     return [
         f"{'<= ' if found['at_most'] else ''}{found['esn0_db']:.2f}",
-        " .. ".join("?" if found[k] is None else decibels(found[k]) for k in ("low_db", "high_db")),
+        " .. ".join("?" if found[k] is None else f"{found[k]:g}" for k in ("low_db", "high_db")),
         *(decibels(found[key]) for key in ("ebn0_db", "osnr_db", "net_coding_gain_db")),
     ]
 
@@ -122,8 +122,8 @@ def summary_table(results: Record) -> Table:
 def summary_notes(results: Record) -> list[str]:
     sweep = results["sweep"]
     notes = [
-        "<= and ~: the better of the two points around the target had no errors, so the figure is "
-        "that point's. ?: the limit lies beyond the points measured."
+        "<= and ~: the better point around the target had no errors, so the figure is its Es/N0.",
+        "95% within: the nearest points that are surely above and below the target; ? if none is.",
     ]
     if sweep["floor_margin_db"]:
         shared = "".join(f'; "shared" if {m} falls no faster' for m in sweep["baselines"][:1])

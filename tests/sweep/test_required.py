@@ -23,7 +23,7 @@ def test_finds_a_known_crossing_cheaply(channel_law, true_db, decades_per_db):
     calls = channel_law(law, burst=3)
     found = required()
     assert found.esn0_db == pytest.approx(true_db, abs=0.01)
-    assert found.low_db < true_db < found.high_db
+    assert true_db - 0.11 < found.low_db < true_db < found.high_db < true_db + 0.11
     assert not found.at_most
     assert sum(len(frames) for _, frames in calls) < 10 * STOP.bits / 176_000
 
