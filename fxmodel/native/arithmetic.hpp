@@ -61,7 +61,8 @@ struct Arithmetic {
 
   FX_INLINE V detector(V llrs, int chunk) const {
     if constexpr (kFixed) {
-      if (detector_scale != kWholeScale) llrs = times_sign(rescale(abs(llrs), detector_scale), llrs);
+      if (__builtin_expect(detector_scale != kWholeScale, 0))
+        llrs = times_sign(rescale(abs(llrs), detector_scale), llrs);
       return saturate(kDetector, llrs, detector_limit, chunk);
     } else {
       return llrs * detector_scale;

@@ -41,7 +41,9 @@ struct Replies {
 };
 
 template <class V>
-void min_sum(const V* incoming, int degree, int chunks, const Arithmetic<V> arithmetic, V* out) {
+FX_APART void min_sum(const V* incoming, int degree, int chunks, const Arithmetic<V> arithmetic,
+                      V* out) {
+  if (kWidth<V> == 1) chunks = 1;
   for (int chunk = 0; chunk < chunks; ++chunk) {
     if (degree == 1) {  // no others: certain
       arithmetic.saturate(kMessage, splat<V>(arithmetic.certain), arithmetic.message_limit, chunk);
@@ -68,7 +70,7 @@ struct Parity {
 
   // `wrong` is exp(-|LLR|). The weights at most double, so they are scaled down now and then.
   FX_INLINE Parity with(V wrong, int taken) const {
-    Parity next{even + odd * wrong, odd + even * wrong};
+    Parity next{multiply_add(odd, wrong, even), multiply_add(even, wrong, odd)};
     if (taken % 32 != 31) return next;
     V scale = unit_scale(next.even);
     return {next.even * scale, next.odd * scale};
@@ -77,32 +79,37 @@ struct Parity {
 
 // `work` has room for three arrays, each rounded up to whole vectors.
 template <class V>
-void sum_product(const V* incoming, int degree, int chunks, float certain, V* work, V* out) {
-  using Wide = Vector<float>;  // goes across the edges if a column has just one lane
+FX_APART void sum_product(const V* incoming, int degree, int chunks, float certain, V* work,
+                          V* out) {
+  if (kWidth<V> == 1) chunks = 1;
+  using Wide = Vector<float>;  // exp and log go across the edges too, in case a column is one lane
   constexpr int kStride = sizeof(Wide) / sizeof(V);
-  const int end = degree * chunks, room = (end + kStride - 1) / kStride * kStride;
+  const ptrdiff_t end = degree * chunks, room = (end + kStride - 1) / kStride * kStride;
   V *wrong = work, *even = work + room, *odd = even + room;
-  for (int i = 0; i < end; i += kStride) store(wrong + i, exp_minus(abs(load<Wide>(incoming + i))));
+  for (ptrdiff_t i = 0; i < end; i += kStride)
+    store(wrong + i, exp_minus(abs(load<Wide>(incoming + i))));
   for (int chunk = 0; chunk < chunks; ++chunk) {
     Parity<V> before{splat<V>(1), V{}}, after = before;
     V sign{};
-    for (int edge = 0, i = chunk; edge < degree; ++edge, i += chunks) {
+    for (ptrdiff_t edge = 0, i = chunk; edge < degree; ++edge, i += chunks) {
+      const V weight = wrong[i];
       even[i] = before.even;
       odd[i] = before.odd;
-      before = before.with(wrong[i], edge);
+      before = before.with(weight, edge);
       sign = sign_product(sign, incoming[i]);
     }
-    for (int edge = 0, i = end - chunks + chunk; edge < degree; ++edge, i -= chunks) {
-      V first_even = even[i], first_odd = odd[i];
-      even[i] = first_even * after.even + first_odd * after.odd;
-      odd[i] = first_even * after.odd + first_odd * after.even;
-      after = after.with(wrong[i], edge);
-      out[i] = sign_product(sign, incoming[i]);
+    for (ptrdiff_t edge = 0, i = end - chunks + chunk; edge < degree; ++edge, i -= chunks) {
+      const V first_even = even[i], first_odd = odd[i], weight = wrong[i];
+      const V others_even = multiply_add(first_even, after.even, first_odd * after.odd);
+      even[i] = times_sign(others_even, sign_product(sign, incoming[i]));  // it carries the sign
+      odd[i] = multiply_add(first_even, after.odd, first_odd * after.even);
+      after = after.with(weight, edge);
     }
   }
-  for (int i = 0; i < end; i += kStride) {
-    Wide size = log_ratio(load<Wide>(even + i), load<Wide>(odd + i) + 1e-18f);
-    store(out + i, times_sign(min(size, splat<Wide>(certain)), load<Wide>(out + i)));
+  for (ptrdiff_t i = 0; i < end; i += kStride) {
+    const Wide signed_even = load<Wide>(even + i);
+    const Wide size = log_ratio(abs(signed_even), load<Wide>(odd + i) + 1e-18f);  // not 0 if alone
+    store(out + i, times_sign(min(size, splat<Wide>(certain)), signed_even));
   }
 }
 

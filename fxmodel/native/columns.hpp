@@ -15,15 +15,34 @@ template <class V>
 constexpr bool kCanPermute = sizeof(V) == 64 && sizeof(Word<V>) <= 2;
 
 // A view: copies share their words. Loops copy it, so that it stays in registers across stores.
-template <class V, bool Permuted = false>
+// Its chunks come in whole groups, for loops that take `Group` of them together.
+template <class V, int Group = 1, bool Permuted = false>
 class Columns {
   using T = Word<V>;
   static constexpr int kLanes = kWidth<V>;
 
  public:
+  static constexpr int kGroup = Group;
+
+  // A column at one rotation, to be indexed by chunk.
+  struct Rotated {
+    const V* column;
+    const V* permutation;
+    uint32_t turn, lanes;
+
+    FX_INLINE V operator[](int chunk) const {
+      if constexpr (Permuted) {
+        return permute(column, permutation[chunk]);
+      } else {
+        const uint32_t lane = turn + chunk * kLanes;  // before its end, lane - lanes is huge
+        return load<V>(reinterpret_cast<const T*>(column) + min(lane, lane - lanes));
+      }
+    }
+  };
+
   Columns(Arena& arena, size_t count, int lanes)
       : lanes_(lanes),
-        chunks_(chunks_of<V>(lanes)),
+        chunks_((chunks_of<V>(lanes) + kGroup - 1) / kGroup * kGroup),
         words_(arena.take<V>(count * pitch())),
         rotations_(arena.take<int16_t>(count)) {
     if constexpr (Permuted) {
@@ -35,39 +54,40 @@ class Columns {
     }
   }
 
-  FX_INLINE int chunks() const { return Permuted ? kPermutedLanes / kLanes : chunks_; }
+  FX_INLINE int chunks() const { return Permuted || kLanes == 1 ? kGroup : chunks_; }
 
-  FX_INLINE V read(Tap tap, int chunk) const {
-    const V* column = words_ + size_t(tap.column) * pitch();
-    if (kLanes == 1 && lanes_ == 1) return *column;
+  FX_INLINE Rotated read(Tap tap) const {
+    if (kLanes == 1) return {words_ + tap.column, nullptr, 0, 1};
     int turn = tap.shift - rotations_[tap.column];
     turn += turn < 0 ? lanes_ : 0;
-    if constexpr (Permuted) {
-      return permute(column, permutations_[unsigned(turn) * chunks() + chunk]);
-    } else {
-      turn += chunk * kLanes;
-      turn -= turn >= lanes_ ? lanes_ : 0;
-      return load<V>(reinterpret_cast<const T*>(column) + turn);
-    }
+    const V* permutation = Permuted ? permutations_ + uint32_t(turn * kGroup) : nullptr;
+    return {at(tap.column), permutation, uint32_t(turn), uint32_t(lanes_)};
   }
 
   // Write all of a column's chunks, from the last to the first, before reading it again.
   FX_INLINE void write(Tap tap, int chunk, V v) const {
-    V* column = words_ + size_t(tap.column) * pitch();
+    V* column = at(tap.column);
     column[chunk] = v;
-    if (chunk) return;
+    if (chunk || kLanes == 1) return;
     rotations_[tap.column] = tap.shift;
     if constexpr (kRepeats) store(reinterpret_cast<T*>(column) + lanes_, v);
   }
 
   FX_INLINE void write(Tap tap, const V* vectors) const {
-    for (int chunk = chunks(); chunk--;) write(tap, chunk, vectors[chunk]);
+    V* column = at(tap.column);
+    for (int group = chunks() - kGroup; group > 0; group -= kGroup) {
+      FX_UNROLL for (int g = 0; g < kGroup; ++g) column[group + g] = vectors[group + g];
+    }
+    FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) write(tap, g, vectors[g]);
   }
+
+  // Ask for some of a column, which will soon be read.
+  FX_INLINE void prefetch(int column, int chunk) const { fx::prefetch(at(column) + chunk); }
 
   // Set one lane of a column that was last written with no shift.
   void set(int column, int lane, T word) const {
     static_assert(kRepeats);
-    T* words = reinterpret_cast<T*>(words_ + size_t(column) * pitch());
+    T* words = reinterpret_cast<T*>(at(column));
     words[lane] = word;
     if (lane < kLanes) words[lanes_ + lane] = word;
   }
@@ -76,8 +96,9 @@ class Columns {
   void flatten(int first, int count, T* flat) const {
     const Columns self = *this;
     for (int column = first; column < first + count; ++column, flat += self.lanes_) {
-      for (int lane = 0; lane < self.lanes_; lane += kLanes) {
-        store(flat + lane, self.read({column, 0}, lane / kLanes));
+      const Rotated words = self.read({column, 0});
+      for (int chunk = 0; chunk * kLanes < self.lanes_; ++chunk) {
+        store(flat + chunk * kLanes, words[chunk]);
       }
     }
   }
@@ -87,16 +108,17 @@ class Columns {
     std::fill_n(rotations_ + first, count, 0);
   }
 
-  // Replace the first `count` columns by those from `first` on in `from`, which may be this.
-  void copy(const Columns& from, size_t first, size_t count) const {
-    std::memmove(words_, from.words_ + first * pitch(), count * pitch() * sizeof(V));
-    std::memmove(rotations_, from.rotations_ + first, count * sizeof(int16_t));
+  // Replace `count` columns from `to` on by those from `first` on in `from`, which may be this.
+  void copy(int to, const Columns& from, int first, size_t count) const {
+    std::memmove(at(to), from.at(first), count * pitch() * sizeof(V));
+    std::memmove(rotations_ + to, from.rotations_ + first, count * sizeof(int16_t));
   }
 
  private:
   static constexpr bool kRepeats = !Permuted && kLanes > 1;
 
   FX_INLINE size_t pitch() const { return chunks() + kRepeats; }
+  FX_INLINE V* at(ptrdiff_t column) const { return words_ + column * pitch(); }
 
 #if FX_VECTOR_BYTES == 64
   static FX_INLINE V permute(const V* column, V from) {
@@ -115,6 +137,13 @@ class Columns {
   int16_t* rotations_;
   V* permutations_ = nullptr;  // [turn, chunk]
 };
+
+template <class V, bool Permuted>
+using TotalsOf = Columns<V,
+                         Permuted         ? kPermutedLanes / kWidth<V>
+                         : kWidth<V> == 1 ? 1
+                                          : 2,
+                         Permuted>;
 
 }  // namespace
 }  // namespace fx

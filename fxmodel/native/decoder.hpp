@@ -7,10 +7,12 @@
 namespace fx {
 namespace {
 
+constexpr int kTapsAhead = 16;  // memory is asked for this many taps before it is needed
+
 // One check position. Edges to positions outside the chain are left out.
 template <class V>
 struct Checks {
-  Tap* taps;  // their columns count through the whole window
+  Tap* taps;  // their columns count through the whole window; kTapsAhead more can be read
   int32_t* row_starts;
   V* messages;  // [edge, chunk]
 };
@@ -18,7 +20,8 @@ struct Checks {
 template <class V, bool Exact, bool Permuted>
 class Decoder {
   using T = Word<V>;
-  using Totals = Columns<V, Permuted>;
+  using Totals = TotalsOf<V, Permuted>;
+  static constexpr int kGroup = Totals::kGroup;
 
  public:
   // `limits` are those of each column of `totals`.
@@ -32,7 +35,8 @@ class Decoder {
       auto edges = code.edges.first(code.row_starts[row + 1]).subspan(code.row_starts[row]);
       degree = max(degree, edges.size());
       for (size_t i = 1; i < edges.size(); ++i) {  // they are sorted
-        repeats_[row] |= edges[i].delay == edges[i - 1].delay && edges[i].column == edges[i - 1].column;
+        repeats_[row] |=
+            edges[i].delay == edges[i - 1].delay && edges[i].column == edges[i - 1].column;
       }
     }
     size_t words = degree * totals.chunks() + kWidth<Vector<T>> / kWidth<V>;
@@ -45,84 +49,125 @@ class Decoder {
   bool decode(const Checks<V> checks, const Totals* frozen, const Arithmetic<V>& arithmetic,
               bool watch) {
     const bool plain = !Exact && !frozen && !arithmetic.clips;
-    for (int row = 0; row < rows_; ++row) {
-      const int start = checks.row_starts[row], degree = checks.row_starts[row + 1] - start;
-      const Tap* taps = checks.taps + start;
+    for (int row = 0; row < rows_;) {
+      if (plain && !watch) row = plain_rows(checks, row, arithmetic);
+      if (row == rows_) break;
+      const int start = checks.row_starts[row], degree = checks.row_starts[++row] - start;
+      if (!degree) continue;
       V* messages = checks.messages + size_t(start) * totals_.chunks();
-      if (plain && !watch && !repeats_[row] && degree > 1) {
-        plain_row(taps, degree, messages, arithmetic);
-      } else if (degree) {
-        watch = any_row(taps, degree, messages, frozen ? *frozen : totals_, arithmetic, watch);
-      }
+      watch = any_row(checks.taps + start, degree, messages, frozen ? *frozen : totals_, arithmetic,
+                      watch);
     }
     return watch;
   }
 
  private:
-  // Nearly all the work: layered min-sum on different columns, in two passes over the row.
-  FX_INLINE void plain_row(const Tap* taps, int degree, V* messages,
-                           const Arithmetic<V>& arithmetic) {
+  // Nearly all the work: layered min-sum on different columns, in two passes over each row.
+  // Returns the first row, from `row` on, that is not of this kind.
+  FX_APART int plain_rows(const Checks<V> checks, int row, const Arithmetic<V>& arithmetic) {
     const Totals totals = totals_;
-    const int chunks = totals.chunks();
+    const ptrdiff_t chunks = totals.chunks();
     const bool narrowed = !kFloating<V> && arithmetic.narrowed;
-    const T* limits = limits_;
-    V* incoming = incoming_;
-    auto* replies = reinterpret_cast<Replies<V>*>(work_);
-    for (int chunk = 0; chunk < chunks; ++chunk) {
-      auto found = Minima<V>::none();
-      for (ptrdiff_t edge = 0, i = chunk; edge < degree; ++edge, i += chunks) {
-        V word = totals.read(taps[edge], chunk) - messages[i];
-        incoming[i] = word;
-        found.take(word);
+    V* const incoming = incoming_;
+    Replies<V> group_replies[kGroup];
+    Replies<V>* replies = Permuted ? group_replies : reinterpret_cast<Replies<V>*>(work_);
+    for (; row < rows_; ++row) {
+      const Tap* const first = checks.taps + checks.row_starts[row];
+      const Tap* const end = checks.taps + checks.row_starts[row + 1];
+      if (repeats_[row] || end - first < 2) break;
+      V* const messages = checks.messages + checks.row_starts[row] * chunks;
+      for (int group = 0; group < chunks; group += kGroup) {
+        Minima<V> found[kGroup];
+        FX_UNROLL for (auto& each : found) each = Minima<V>::none();
+        ptrdiff_t i = group;
+        for (const Tap* tap = first; tap != end; ++tap, i += chunks) {
+          const auto read = totals.read(*tap);
+          FX_UNROLL for (int g = 0; g < kGroup; ++g) {
+            V word = read[group + g] - messages[i + g];
+            incoming[i + g] = word;
+            found[g].take(word);
+          }
+        }
+        FX_UNROLL for (int g = 0; g < kGroup; ++g) {
+          replies[group + g] = Replies<V>::of(found[g], arithmetic);
+        }
       }
-      replies[chunk] = Replies<V>::of(found, arithmetic);
-    }
-    for (int chunk = chunks; chunk--;) {
-      const Replies<V> reply = replies[chunk];
-      for (ptrdiff_t edge = 0, i = chunk; edge < degree; ++edge, i += chunks) {
-        const Tap tap = taps[edge];
-        V word = incoming[i], message = reply.to(word), total = word + message;
-        messages[i] = message;
-        totals.write(tap, chunk, narrowed ? clip(total, splat<V>(limits[tap.column])) : total);
+      for (int group = chunks - kGroup; group >= 0; group -= kGroup) {
+        Replies<V> reply[kGroup];
+        FX_UNROLL for (int g = 0; g < kGroup; ++g) reply[g] = replies[group + g];
+        ptrdiff_t i = group;
+        for (const Tap* next = first; next != end; ++next, i += chunks) {
+          const Tap tap = *next;
+          const int ahead = next[kTapsAhead].column;
+          FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) {
+            totals.prefetch(ahead, group + g);
+            prefetch(messages + i + g + kTapsAhead * chunks);
+            V word = incoming[i + g], message = reply[g].to(word), total = word + message;
+            messages[i + g] = message;
+            if (narrowed) total = clip(total, splat<V>(limits_[tap.column]));
+            totals.write(tap, group + g, total);
+          }
+        }
       }
     }
+    return row;
   }
 
   // Any row, step by step as the model does it.
-  bool any_row(const Tap* taps, int degree, V* messages, const Totals source,
-               const Arithmetic<V>& arithmetic, bool watch) {
-    const Totals totals = totals_;
-    const int chunks = totals.chunks();
-    V *read = read_, *incoming = incoming_, *outgoing = outgoing_, *column = work_;
-    for (int edge = 0, i = 0; edge < degree; ++edge) {
-      for (int chunk = 0; chunk < chunks; ++chunk, ++i) {
-        V total = source.read(taps[edge], chunk);
-        if (watch) read[i] = total;
-        incoming[i] = total - messages[i];
-      }
-    }
+  FX_INLINE bool any_row(const Tap* taps, int degree, V* messages, const Totals& source,
+                         const Arithmetic<V>& arithmetic, bool watch) {
+    const int chunks = totals_.chunks();
+    if (watch) gather(source, taps, degree, nullptr, read_);
+    gather(source, taps, degree, messages, incoming_);
     if constexpr (Exact) {
-      sum_product(incoming, degree, chunks, arithmetic.certain, work_, outgoing);
+      sum_product(incoming_, degree, chunks, arithmetic.certain, work_, outgoing_);
     } else {
-      min_sum(incoming, degree, chunks, arithmetic, outgoing);
+      min_sum(incoming_, degree, chunks, arithmetic, outgoing_);
     }
-    for (int edge = 0, i = 0; edge < degree; ++edge) {
-      for (int chunk = 0; chunk < chunks; ++chunk, ++i) {
-        column[chunk] = totals.read(taps[edge], chunk) + (outgoing[i] - messages[i]);
-        messages[i] = outgoing[i];
-      }
-      totals.write(taps[edge], column);
-    }
+    exchange(taps, degree, messages);
     if (arithmetic.narrowed || arithmetic.clips) saturate(taps, degree, arithmetic);
     return watch && quiet(taps, degree, arithmetic);
   }
 
+  // The totals of a row's variables, less its `messages` if they are given.
+  FX_APART void gather(const Totals source, const Tap* taps, int degree, const V* messages,
+                       V* out) {
+    const Totals totals = totals_;
+    for (const Tap* tap = taps; tap != taps + degree; ++tap) {
+      const auto read = source.read(*tap);
+      for (int group = 0; group < source.chunks(); group += kGroup) {
+        FX_UNROLL for (int g = 0; g < kGroup; ++g) {
+          totals.prefetch(tap->column, group + g + 1);  // for `exchange`
+          *out++ = messages ? read[group + g] - *messages++ : read[group + g];
+        }
+      }
+      totals.prefetch(tap->column, 0);
+    }
+  }
+
+  // Put the outgoing messages in the place of the old ones, in the totals too.
+  FX_APART void exchange(const Tap* taps, int degree, V* messages) {
+    const Totals totals = totals_;
+    V *outgoing = outgoing_, *column = work_;
+    for (const Tap* tap = taps; tap != taps + degree; ++tap) {
+      const auto read = totals.read(*tap);
+      for (int group = 0; group < totals.chunks(); group += kGroup) {
+        FX_UNROLL for (int g = 0; g < kGroup; ++g, ++messages) {
+          prefetch(messages + kTapsAhead * totals.chunks());
+          const V message = *outgoing++;
+          column[group + g] = read[group + g] + (message - std::exchange(*messages, message));
+        }
+      }
+      totals.write(*tap, column);
+    }
+  }
+
   // A column that is in the row twice has had both changes, and saturates once.
-  void saturate(const Tap* taps, int degree, const Arithmetic<V> arithmetic) {
+  FX_APART void saturate(const Tap* taps, int degree, const Arithmetic<V> arithmetic) {
     const int chunks = totals_.chunks();
     for (int edge = 0; edge < degree; ++edge) {
       for (int chunk = 0; chunk < chunks; ++chunk) {
-        V total = totals_.read(taps[edge], chunk);
+        V total = totals_.read(taps[edge])[chunk];
         outgoing_[edge * chunks + chunk] =
             arithmetic.saturate(kTotal, total, limits_[taps[edge].column], chunk);
       }
@@ -130,14 +175,14 @@ class Decoder {
     for (int edge = 0; edge < degree; ++edge) totals_.write(taps[edge], outgoing_ + edge * chunks);
   }
 
-  bool quiet(const Tap* taps, int degree, const Arithmetic<V>& arithmetic) const {
+  FX_APART bool quiet(const Tap* taps, int degree, const Arithmetic<V>& arithmetic) const {
     const int chunks = totals_.chunks();
     const V one = splat<V>(1), zero{};
     for (int chunk = 0; arithmetic.lanes_from(chunk) > 0; ++chunk) {
       V parity{}, changed{};
       for (int edge = 0; edge < degree; ++edge) {
         V before = read_[edge * chunks + chunk] < 0 ? one : zero;
-        V after = totals_.read(taps[edge], chunk) < 0 ? one : zero;
+        V after = totals_.read(taps[edge])[chunk] < 0 ? one : zero;
         parity = abs(parity - before);
         changed = max(changed, abs(after - before));
       }

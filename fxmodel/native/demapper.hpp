@@ -29,8 +29,10 @@ void demap(const ReceiverPlan& plan, const Word<V>* samples, V* c, V* inner) {
       for (int state = 0, point = 0; state < states; ++state) {
         for (int label = 0; label < labels; ++label, ++point) {
           V metric = x[point] * i + y[point] * q - energy[point];
-          if (states > 1) by_state[state] = label ? Domain::log_plus(by_state[state], metric) : metric;
-          if (labels > 1) by_label[label] = state ? Domain::log_plus(by_label[label], metric) : metric;
+          if (states > 1)
+            by_state[state] = label ? Domain::log_plus(by_state[state], metric) : metric;
+          if (labels > 1)
+            by_label[label] = state ? Domain::log_plus(by_label[label], metric) : metric;
         }
       }
       if (states > 1) {

@@ -12,10 +12,11 @@ struct Segments {
   int steps;
   const V* p;  // by size of slip
   const V* c;  // [step, stored state]
-  V* priors;   // [step, bit], from Domain::prior; detection leaves the extrinsic LLRs here
+  V* priors;   // [step, bit], from Domain::prior: the first pass over the segments writes them
+  V* alphas;   // [step, stored state]
 };
 
-template <class Domain, class V, int Bits, bool Gray, bool Slips>
+template <class Domain, class V, class Exchange, int Bits, bool Gray, bool Slips>
 struct Trellis {
   static constexpr int kStates = 1 << Bits, kStored = kStates - Domain::kFirstStored;
   using M = Metrics<V, kStates>;
@@ -27,7 +28,7 @@ struct Trellis {
     FX_UNROLL for (int j = 0; j < kStates; ++j) {
       out[j] = Domain::times(x[0], y[j]);
       FX_UNROLL for (int i = 1; i < kStates; ++i) {
-        out[j] = Domain::plus(out[j], Domain::times(x[i], y[kStates + j + Sign * i]));
+        out[j] = Domain::plus_times(out[j], x[i], y[kStates + j + Sign * i]);
       }
     }
     return out;
@@ -36,14 +37,14 @@ struct Trellis {
   static FX_INLINE M correlate(const M& x, const M& y) { return combine<+1>(x, y); }
 
   // Either of those with p, which is symmetric. With no slips it changes nothing.
-  static FX_INLINE M with_slips(const V* p, const M& x) {
+  static FX_INLINE M with_slips(const M& p, const M& x) {
     if constexpr (!Slips) return x;
     M out = x;
     FX_UNROLL for (int j = 0; j < kStates; ++j) {
       FX_UNROLL for (int s = 1; s <= kStates / 2; ++s) {
         const int up = (j + s) % kStates, down = (j + kStates - s) % kStates;
         V either = up == down ? x[up] : Domain::plus(x[min(up, down)], x[max(up, down)]);
-        out[j] = Domain::plus(out[j], Domain::times(p[s], either));
+        out[j] = Domain::plus_times(out[j], p[s], either);
       }
     }
     return out;
@@ -60,7 +61,7 @@ struct Trellis {
   }
 
   // The prior of each step, from all its bits but `without`.
-  static FX_INLINE M step_priors(const V* priors, int without = -1) {
+  static FX_INLINE M step_priors(const Metrics<V, Bits>& priors, int without = -1) {
     M a;
     FX_UNROLL for (int step = 0; step < kStates; ++step) {
       a[step] = splat<V>(Domain::kOne);
@@ -72,7 +73,7 @@ struct Trellis {
     return a;
   }
 
-  static FX_INLINE V extrinsic(const M& likelihood, const V* priors, int bit) {
+  static FX_INLINE V extrinsic(const M& likelihood, const Metrics<V, Bits>& priors, int bit) {
     const M paths = times(likelihood, step_priors(priors, bit));
     V sums[2]{};
     bool begun[2]{};
@@ -82,6 +83,12 @@ struct Trellis {
       begun[one] = true;
     }
     return Domain::llr(sums[0], sums[1]);
+  }
+
+  static FX_INLINE M get_slips(const Segments<V>& run) {
+    M p{};
+    FX_UNROLL for (int s = 1; s <= kStates / 2; ++s) p[s] = run.p[s];
+    return p;
   }
 
   static FX_INLINE M get(const V* stored) {
@@ -95,41 +102,57 @@ struct Trellis {
     FX_UNROLL for (int i = 0; i < kStored; ++i) stored[i] = x[Domain::kFirstStored + i];
   }
 
-  // `alpha_edge` comes as α before the first step and leaves as α after the last; `beta_edge` the
-  // other way round. `alphas` has room for [step, stored state].
-  static void detect(const Segments<V> run, V* alpha_edge, V* beta_edge, V* alphas) {
-    V p[kStates / 2 + 1];
-    FX_UNROLL for (int s = 0; s <= kStates / 2; ++s) p[s] = run.p[s];
-    M alpha = get(alpha_edge), beta = get(beta_edge);
+  // The priors of step k, from the totals if this is the first pass.
+  template <bool First>
+  static FX_INLINE Metrics<V, Bits> priors_of(const Segments<V>& run, const Exchange& exchange,
+                                              ptrdiff_t k) {
+    Metrics<V, Bits> priors;
+    FX_UNROLL for (int bit = 0; bit < Bits; ++bit) {
+      V& stored = run.priors[k * Bits + bit];
+      priors[bit] = First ? stored = Domain::prior(exchange.prior(k * Bits + bit)) : stored;
+    }
+    return priors;
+  }
+
+  // `edge` comes as α before the first step, and leaves as α after the last.
+  static void forward(const Segments<V> run, const Exchange exchange, V* edge) {
+    const M p = get_slips(run);
+    M alpha = get(edge);
     for (ptrdiff_t k = 0; k < run.steps; ++k) {
-      const M transition = with_slips(p, step_priors(run.priors + k * Bits));
+      const M transition = with_slips(p, step_priors(priors_of<!Domain::kExact>(run, exchange, k)));
       const M c = get(run.c + k * kStored);
-      put(alpha, alphas + k * kStored);
+      put(alpha, run.alphas + k * kStored);
       alpha = Domain::normalize(times(c, convolve(alpha, transition)));
     }
-    put(alpha, alpha_edge);
+    put(alpha, edge);
+  }
+
+  // `edge` comes as β after the last step, and leaves as β before the first. Gives the outputs.
+  static void backward(const Segments<V> run, const Exchange exchange, V* edge) {
+    const M p = get_slips(run);
+    M beta = get(edge);
     for (ptrdiff_t k = run.steps; k--;) {
-      V priors[Bits];
-      FX_UNROLL for (int bit = 0; bit < Bits; ++bit) priors[bit] = run.priors[k * Bits + bit];
+      const auto priors = priors_of<false>(run, exchange, k);
       const M g = times(get(run.c + k * kStored), beta);
       beta = Domain::normalize(correlate(with_slips(p, step_priors(priors)), g));
-      M likelihood = correlate(get(alphas + k * kStored), g);
+      M likelihood = correlate(get(run.alphas + k * kStored), g);
       if constexpr (!kFloating<V>) likelihood = Domain::normalize(likelihood);  // to fit the lane
       likelihood = with_slips(p, likelihood);
       FX_UNROLL for (int bit = 0; bit < Bits; ++bit) {
-        run.priors[k * Bits + bit] = extrinsic(likelihood, priors, bit);
+        exchange.give(k * Bits + bit, extrinsic(likelihood, priors, bit));
       }
     }
-    put(beta, beta_edge);
+    put(beta, edge);
   }
 
   // The probability [first state, last state] of crossing each segment.
-  static void cross(const Segments<V> run, V* out) {
+  static void cross(const Segments<V> run, const Exchange exchange, V* out) {
+    const M p = get_slips(run);
     M across[kStates]{};
     for (int first = 0; first < kStates; ++first) across[first][first] = splat<V>(1);
     V scale = splat<V>(1);
     for (ptrdiff_t k = 0; k < run.steps; ++k) {
-      const M transition = with_slips(run.p, step_priors(run.priors + k * Bits));
+      const M transition = with_slips(p, step_priors(priors_of<true>(run, exchange, k)));
       M c = get(run.c + k * kStored), sums;
       FX_UNROLL for (int state = 0; state < kStates; ++state) c[state] *= scale;
       _Pragma("GCC unroll 4") for (int first = 0; first < kStates; ++first) {
@@ -143,29 +166,32 @@ struct Trellis {
 };
 
 // The functions of one trellis, chosen at run time.
-template <class Domain, class V>
+template <class Domain, class V, class Exchange>
 struct Detector {
-  void (*detect)(Segments<V>, V*, V*, V*) = nullptr;
-  void (*cross)(Segments<V>, V*) = nullptr;
+  using Pass = void (*)(Segments<V>, Exchange, V*);
+  Pass forward, backward, cross = nullptr;
 
   Detector(const LinkPlan& link, bool slips) {
     if (link.step_bits == 2) {
       slips ? choose<2, true>(link.gray) : choose<2, false>(link.gray);
     } else if constexpr (kFloating<V>) {
-      link.step_bits == 3 ? choose<3, true>(link.gray) : use<Trellis<Domain, V, 1, false, true>>();
+      link.step_bits == 3 ? choose<3, true>(link.gray)
+                          : use<Trellis<Domain, V, Exchange, 1, false, true>>();
     }
   }
 
  private:
   template <int Bits, bool Slips>
   void choose(bool gray) {
-    gray ? use<Trellis<Domain, V, Bits, true, Slips>>() : use<Trellis<Domain, V, Bits, false, Slips>>();
+    gray ? use<Trellis<Domain, V, Exchange, Bits, true, Slips>>()
+         : use<Trellis<Domain, V, Exchange, Bits, false, Slips>>();
   }
 
   template <class Chosen>
   void use() {
-    detect = Chosen::detect;
-    if constexpr (std::is_same_v<Domain, Probability<V>>) cross = Chosen::cross;
+    forward = Chosen::forward;
+    backward = Chosen::backward;
+    if constexpr (Domain::kExact) cross = Chosen::cross;
   }
 };
 

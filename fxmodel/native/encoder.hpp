@@ -38,7 +38,7 @@ class Encoder {
   int encode(Frame frame, uint64_t position) {
     const uint64_t first_of_tail = plan_.positions - plan_.tail.span;
     if (position > first_of_tail) return history_ + int(position - first_of_tail) * columns_;
-    position ? bits_.copy(bits_, columns_, history_) : bits_.clear(0, history_);
+    position ? bits_.copy(0, bits_, columns_, history_) : bits_.clear(0, history_);
     const bool last = position == first_of_tail;
     const Stage& stage = last ? plan_.tail : plan_.steady;
     const int count = last ? stage.span : 1;
@@ -64,7 +64,7 @@ class Encoder {
     return min(view<uint8_t>(copies & 0x8040201008040201), splat<Bytes>(1));
   }
 
-  void draw(uint64_t key, int first_column, const uint8_t* information) {
+  FX_APART void draw(uint64_t key, int first_column, const uint8_t* information) {
     const Columns<Bytes> bits = bits_;
     const int lanes = lanes_, columns = columns_, words = (lanes + 63) / 64;
     for (int column = 0; column < columns; ++column, information += lanes) {
@@ -79,22 +79,22 @@ class Encoder {
   FX_INLINE Bytes value(const Stage& stage, int equation, int chunk) const {
     Bytes sum{};
     for (int term = stage.starts[equation]; term < stage.starts[equation + 1]; ++term) {
-      sum ^= bits_.read(stage.terms[term], chunk);
+      sum ^= bits_.read(stage.terms[term])[chunk];
     }
     return sum;
   }
 
-  void peel(const Stage& stage) {
+  FX_APART void peel(const Stage& stage) {
     for (int equation = 0; equation < stage.peeled; ++equation) {
       const Tap solved = stage.terms[stage.starts[equation]];
       for (int chunk = 0; chunk < bits_.chunks(); ++chunk) {
-        column_[chunk] = value(stage, equation, chunk) ^ bits_.read(solved, chunk);
+        column_[chunk] = value(stage, equation, chunk) ^ bits_.read(solved)[chunk];
       }
       bits_.write(solved, column_);
     }
   }
 
-  void close_gap(const Stage& stage) {
+  FX_APART void close_gap(const Stage& stage) {
     uint8_t* next = checks_;
     for (size_t equation = stage.peeled; equation + 1 < stage.starts.size(); ++equation) {
       for (int chunk = 0; chunk < bits_.chunks(); ++chunk) {

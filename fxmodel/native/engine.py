@@ -1,6 +1,5 @@
 """The native engine: the NumPy chain again in C++, equal to it bit for bit in fixed point."""
 
-import os
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
@@ -11,50 +10,30 @@ from fxmodel.design import MAX_SEED, MAX_WINDOW, Design
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import Link, build_link
-from fxmodel.native.plan import Plan, plan_receiver, plan_transmitter
+from fxmodel.native.library import Fields, Handle, instruction_sets, library
+from fxmodel.native.plan import plan_receiver, plan_transmitter
 from fxmodel.receiver import window
 from fxmodel.receiver.arithmetic import QUANTIZERS, build_arithmetic, check_model
 from fxmodel.receiver.frame import FrameResult
 from fxmodel.receiver.settings import Settings, tune
 from fxmodel.receiver.window import Decoded, Window
 
-try:
-    from fxmodel.native import _core
-except ImportError as error:
-    raise FxError(
-        f"the native engine is not built ({error}); install fxmodel with pip and a C++20 compiler"
-    ) from None
+__all__ = ["instruction_sets", "receive", "run_frames"]
 
-FORCING_VARIABLE = "FXMODEL_INSTRUCTION_SET"
 _LARGEST_SAMPLE = 1e30  # sums of these still fit float32
 
 
-def instruction_sets() -> list[str]:
-    """Those that this processor runs, fastest first. FXMODEL_INSTRUCTION_SET forces one."""
-    return _core.instruction_sets().split()
-
-
-def instruction_set(circulant: int) -> str:
-    """The one that is used for a code of this Z."""
-    usable, forced = instruction_sets(), os.environ.get(FORCING_VARIABLE, "").strip().lower()
-    if not forced:
-        return "scalar" if circulant == 1 else usable[0]
-    if forced not in usable:
-        raise FxError(
-            f"{FORCING_VARIABLE} is {forced!r}; on this processor choose from {', '.join(usable)}"
-        )
-    return forced
-
-
-@lru_cache(maxsize=64)
-def _plan_chain(design: Design, link: Link, model: str, esn0_db: float) -> tuple[Plan, Plan, int]:
+@lru_cache(maxsize=16)
+def _plan_chain(
+    design: Design, link: Link, model: str, esn0_db: float
+) -> tuple[Fields, Fields, int]:
     """`link` is part of the key because a code file can change under the same design."""
     check_model(design, model)
     channel = Channel.of(design.link, esn0_db)
     settings = tune(design, channel, model)
     return (
-        plan_transmitter(design, channel, settings.gain),
-        plan_receiver(design, model, settings),
+        Fields(plan_transmitter(design, channel, settings.gain)),
+        Fields(plan_receiver(design, model, settings)),
         build_encoder(link.code).information_bits(design.positions),
     )
 
@@ -69,7 +48,7 @@ def run_frames(
 ) -> list[FrameResult]:
     """What `fxmodel.receiver.frame.run_frame` gives for each of these frames.
 
-    `clips` is filled only in fixed point and with `count_clips`, which is several times slower.
+    `clips` is filled only in fixed point and with `count_clips`, which is slower.
     """
     link, numbers = build_link(design), list(frames)
     if not all(0 <= number <= MAX_SEED for number in (seed, *numbers)):
@@ -77,8 +56,11 @@ def run_frames(
     sending, receiving, bits = _plan_chain(design, link, model, esn0_db)
     counted = QUANTIZERS if count_clips and model == "fixed" else ()
     results = np.zeros((len(numbers), 2 + 2 * len(QUANTIZERS)), np.uint64)
-    chosen, wanted = instruction_set(link.code.circulant), np.array(numbers, np.uint64)
-    _core.run_frames(chosen, sending, receiving, int(seed), wanted, bool(counted), results)
+    chain, wanted, done = Handle("chain", sending, receiving), np.array(numbers, np.uint64), 0
+    while done < len(wanted):
+        done = library().fx_run(
+            chain, int(seed), wanted.ctypes, done, len(wanted), bool(counted), results.ctypes
+        )
     return [
         FrameResult(
             bits,
@@ -99,18 +81,19 @@ class NativeWindow(Window):
         _check_settings(settings, self.link)
         self.present = np.zeros(settings.window + code.memory, bool)
         self.totals = np.zeros((1, code.columns, code.circulant), self.arithmetic.dtype)
-        plan = plan_receiver(design, model, settings)
-        self.core = _core.open_window(instruction_set(code.circulant), plan)
+        self.handle = Handle("window", Fields(plan_receiver(design, model, settings)))
 
     def slide(self, samples: np.ndarray | None) -> None:
         self.present = np.append(self.present[1:], samples is not None)
         if samples is not None:
             samples = np.clip(samples, -_LARGEST_SAMPLE, _LARGEST_SAMPLE).astype(np.float32, "C")
-        _core.slide(self.core, samples)
+        library().fx_slide(self.handle, None if samples is None else samples.ctypes)
 
     def stop(self) -> int:
         totals = np.empty(self.totals.shape)
-        iterations = _core.stop(self.core, totals)
+        while not (iterations := library().fx_stop(self.handle)):
+            pass
+        library().fx_output(self.handle, totals.ctypes)
         self.totals[:] = totals
         return iterations
 

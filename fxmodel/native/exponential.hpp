@@ -1,5 +1,4 @@
-// exp and log on float32 lanes, to about 3e-6. They use only the operations that IEEE 754 defines
-// exactly, so they give the same bits on every machine.
+// exp and log on float32 lanes, to about 1e-5.
 #pragma once
 
 #include "lanes.hpp"
@@ -11,14 +10,24 @@ constexpr float kLn2 = 0.69314718f;
 constexpr int kMantissaBits = 23;
 constexpr float kRange = 80;  // the largest LLR that is held as a probability; float32 ends at 87
 
+// first + x (second + x (...))
+template <class V, class... Rest>
+FX_INLINE V polynomial(V x, float first, Rest... rest) {
+  if constexpr (sizeof...(rest) == 0) {
+    return splat<V>(first);
+  } else {
+    return multiply_add(x, polynomial(x, rest...), splat<V>(first));
+  }
+}
+
 // exp(-x) for x >= 0, with x taken as at most kRange. It is exactly 1 at 0.
 template <class V>
 FX_INLINE V exp_minus(V x) {
   constexpr float kRounder = 3 << 22;  // adding this leaves a whole number in the lowest bits
-  V power = min(x, splat<V>(kRange)) * (-1 / kLn2);
-  V whole = power + kRounder;
-  V f = power - (whole - kRounder);
-  V two_to_f = 1 + f * (0.69312420f + f * (0.24022099f + f * (0.05590644f + f * 0.00966645f)));
+  x = min(x, splat<V>(kRange));
+  V whole = polynomial(x, kRounder, -1 / kLn2);
+  V f = multiply_add(x, splat<V>(-1 / kLn2), kRounder - whole);
+  V two_to_f = polynomial(f, 1, 0.69312420f, 0.24022099f, 0.05590644f, 0.00966645f);
   return view<float>(view<uint32_t>(two_to_f) + (view<uint32_t>(whole) << kMantissaBits));
 }
 
@@ -32,8 +41,9 @@ FX_INLINE V log_ratio(V a, V b) {
   } else {
     whole = __builtin_convertvector(octaves, V);
   }
-  V s = (a - near) / (a + near), square = s * s;  // log(a / near) = 2 atanh(s), and |s| <= 0.2
-  return whole * (kLn2 / (1 << kMantissaBits)) + s * (2 + square * (0.66635f + square * 0.4185f));
+  V s = (a - near) / (a + near);  // log(a / near) = 2 atanh(s), and |s| <= 0.2
+  return multiply_add(s, polynomial(s * s, 2, 0.66635f, 0.4185f),
+                      whole * (kLn2 / (1 << kMantissaBits)));
 }
 
 // The power of two that brings a positive number to between 1 and 2.

@@ -1,10 +1,11 @@
-// Vectors of lanes, in the compiler's own vector types. FX_VECTOR_BYTES is their size, or 0 to
-// work on one lane at a time; every function here takes a plain number as a vector of one lane.
+// Vectors of lanes, in the compiler's own vector types. FX_VECTOR_BYTES is their size, or 0 for
+// codes with Z = 1; every function here takes a plain number as a vector of one lane.
 #pragma once
 
 #include "plan.hpp"
 
 #define FX_INLINE inline __attribute__((always_inline))
+#define FX_APART __attribute__((noinline))  // so that its loops get all the registers
 #define FX_UNROLL _Pragma("GCC unroll 8")
 
 namespace fx {
@@ -66,14 +67,39 @@ FX_INLINE void store(void* to, V v) {
   __builtin_memcpy(to, &v, sizeof v);
 }
 
+// Ask for memory that will soon be read. Any address will do.
+template <class V>
+FX_INLINE void prefetch(const V* address) {
+  if constexpr (kWidth<V> > 1) __builtin_prefetch(address);
+}
+
+// GCC often makes a comparison and a blend of a float's min or max, though AVX-512 has both.
 template <class V>
 FX_INLINE V min(V a, V b) {
+#if FX_VECTOR_BYTES == 64
+  if constexpr (std::is_same_v<V, Vector<float>>) return _mm512_maskz_min_ps(0xFFFF, a, b);
+#endif
   return a < b ? a : b;
 }
 
 template <class V>
 FX_INLINE V max(V a, V b) {
+#if FX_VECTOR_BYTES == 64
+  if constexpr (std::is_same_v<V, Vector<float>>) return _mm512_maskz_max_ps(0xFFFF, a, b);
+#endif
   return a > b ? a : b;
+}
+
+// a b + c, rounded once where that is faster. The compiler itself is told never to do this.
+template <class V>
+FX_INLINE V multiply_add(V a, V b, V c) {
+#if FX_VECTOR_BYTES == 64
+  return _mm512_fmadd_ps(a, b, c);
+#elif FX_VECTOR_BYTES == 32
+  return _mm256_fmadd_ps(a, b, c);
+#else
+  return a * b + c;
+#endif
 }
 
 template <class V>

@@ -17,11 +17,13 @@ struct Metrics {
 // Logarithms, with max for the sum: `fixed` and `float`. They are kept relative to state 0.
 template <class V>
 struct MaxLog {
+  static constexpr bool kExact = false;
   static constexpr int kFirstStored = 1;
   static constexpr Word<V> kOne = 0;
 
   static FX_INLINE V times(V a, V b) { return a + b; }
   static FX_INLINE V plus(V a, V b) { return max(a, b); }
+  static FX_INLINE V plus_times(V a, V b, V c) { return max(a, b + c); }
   static FX_INLINE V log_plus(V a, V b) { return max(a, b); }
   static FX_INLINE V llr(V zero, V one) { return zero - one; }
   static FX_INLINE V prior(V llr) { return -llr; }
@@ -44,12 +46,14 @@ struct MaxLog {
 // and an output are each held to an LLR of kRange, so that no state is ever quite ruled out.
 template <class V>
 struct Probability {
+  static constexpr bool kExact = true;
   static constexpr int kFirstStored = 0;
   static constexpr float kOne = 1;
   static constexpr float kLeast = 1.8e-35f;  // exp(-kRange)
 
   static FX_INLINE V times(V a, V b) { return a * b; }
   static FX_INLINE V plus(V a, V b) { return a + b; }
+  static FX_INLINE V plus_times(V a, V b, V c) { return multiply_add(b, c, a); }
   static FX_INLINE V log_plus(V a, V b) { return max_star(a, b); }
 
   static FX_INLINE V llr(V zero, V one) {
@@ -85,7 +89,8 @@ struct Probability {
   static FX_INLINE void store_channel(const V* logs, int states, V* c) {
     V best = logs[0];
     for (int state = 1; state < states; ++state) best = max(best, logs[state]);
-    for (int state = 0; state < states; ++state) c[state] = exp_minus(best - logs[state]) * 0x1p100f;
+    for (int state = 0; state < states; ++state)
+      c[state] = exp_minus(best - logs[state]) * 0x1p100f;
   }
 };
 

@@ -8,7 +8,6 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
-#include <functional>
 #include <limits>
 #include <memory>
 #include <new>
@@ -108,18 +107,16 @@ struct Clips {
   uint64_t clipped[kQuantizers], seen[kQuantizers];
 };
 
-// Called between iterations. It may throw, to end a long run.
-using Poll = std::function<void()>;
-
 class Receiver {
  public:
   virtual ~Receiver() = default;
-  // Empty the window. Clips are counted, which is slower, if there is somewhere to put them.
+  // Empty the window, as it is at first. Clips are counted, which is slower, if there is somewhere
+  // to put them.
   virtual void start(Clips* clips) = 0;
   // Take in samples [I or Q, step, lane], or null after the chain's end.
   virtual void slide(const float* samples) = 0;
-  // The work at one stop. Returns the number of iterations run.
-  virtual int stop(const Poll& poll) = 0;
+  // One iteration. If that ends the work at this stop, returns how many it took; otherwise 0.
+  virtual int work() = 0;
   // The oldest position's totals [column, lane].
   virtual void output(double* totals) = 0;
   // How many of its `information` bits differ from `bits`.
@@ -130,7 +127,8 @@ class Transmitter {
  public:
   virtual ~Transmitter() = default;
   virtual void start(uint64_t seed, uint64_t frame) = 0;
-  // The next position's code bits [column, lane] and samples [I or Q, step, lane], from an Arena.
+  // The next position's code bits [column, lane], which need room for 64 more, and its samples
+  // [I or Q, step, lane] unless that is null.
   virtual void send(uint8_t* bits, float* samples) = 0;
 };
 

@@ -64,7 +64,7 @@ def plan_transmitter(design: Design, channel: Channel, gain: float) -> Plan:
     points, encoder = link.constellation, build_encoder(link.code)
     turned = np.outer(points.turns, points.levels[0] * points.amplitude)
     return _shared(design, link) | {
-        "positions": design.positions,
+        "positions": np.array(design.positions, np.uint64),
         "steady": _stage(encoder.steady),
         "tail": _stage(encoder.tail(design.positions)),
         "points": _array(turned, np.complex64),

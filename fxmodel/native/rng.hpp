@@ -32,7 +32,8 @@ struct Frame {
 
   uint64_t key(Stream stream, uint64_t position) const {
     uint64_t key = 0;
-    for (uint64_t part : {seed, uint64_t(stream), number, position}) key = random_word(key ^ part, 0);
+    for (uint64_t part : {seed, uint64_t(stream), number, position})
+      key = random_word(key ^ part, 0);
     return key;
   }
 };

@@ -24,17 +24,19 @@ class Source final : public Transmitter {
   }
 
   void send(uint8_t* bits, float* samples) override {
-    const int first_column = encoder_.encode(frame_, position_);
+    const uint64_t position = position_++;
+    const int first_column = encoder_.encode(frame_, position);
     encoder_.bits().flatten(first_column, plan_.code.columns, bits);
-    if (plan_.slip_bounds[0]) draw_slips(frame_.key(kSlipsStream, position_));
+    if (!samples) return;
+    if (plan_.slip_bounds[0]) draw_slips(frame_.key(kSlipsStream, position));
     modulate(first_column);
-    add_noise(frame_.key(kNoiseStream, position_++), samples, samples + symbols_);
+    add_noise(frame_.key(kNoiseStream, position), samples, samples + symbols_);
   }
 
  private:
   static constexpr size_t kBlock = 256;  // symbols at a time, to stay in the nearest cache
 
-  void draw_slips(uint64_t key) {
+  FX_APART void draw_slips(uint64_t key) {
     alignas(64) uint64_t words[kBlock];
     const uint64_t likeliest = plan_.slip_bounds[0];
     for (size_t first = 0; first < symbols_; first += kBlock) {
@@ -57,14 +59,14 @@ class Source final : public Transmitter {
     Bytes label{};
     for (const Tap* tap = taps; tap < taps + count; ++tap) {
       Bytes bit = gray ? label & 1 : Bytes{};
-      if (tap->column != kFiller) bit ^= bits.read({first_column + tap->column, tap->shift}, chunk);
+      if (tap->column != kFiller) bit ^= bits.read({first_column + tap->column, tap->shift})[chunk];
       label += label + bit;
     }
     return label;
   }
 
   // Each symbol's place in `plan_.points`. Differential steps and slips both turn all that follows.
-  void modulate(int first_column) {
+  FX_APART void modulate(int first_column) {
     const Columns<Bytes> bits = encoder_.bits();
     const LinkPlan link = plan_.link;
     const size_t lanes = lanes_, chunks = bits.chunks();
@@ -93,17 +95,17 @@ class Source final : public Transmitter {
 
   // Every float32 operation is the model's, in its order. Table look-ups have a loop of their own,
   // so that the compiler can turn the others into vector code.
-  void add_noise(uint64_t key, float* __restrict i_out, float* __restrict q_out) const {
+  FX_APART void add_noise(uint64_t key, float* __restrict i_out, float* __restrict q_out) const {
     alignas(64) uint64_t words[kBlock];
-    alignas(64) uint32_t halves[2 * kBlock], indices[2 * kBlock];
+    alignas(64) uint32_t indices[2 * kBlock];
     alignas(64) Piece pieces[2 * kBlock];
     alignas(64) Point sent[kBlock];
     alignas(64) float noise[2 * kBlock];
+    const auto* halves = reinterpret_cast<const uint32_t*>(words);
     const float sigma = plan_.sigma, gain = plan_.gain;
     for (size_t first = 0; first < symbols_; first += kBlock) {
       const size_t count = min(kBlock, symbols_ - first);
       random_words(key, first, count, words);
-      std::memcpy(halves, words, count * sizeof(uint64_t));
       for (size_t i = 0; i < 2 * count; ++i) indices[i] = piece_index(halves[i]);
       look_up(plan_.pieces.data(), indices, 2 * count, pieces);
       look_up(plan_.points.data(), points_ + first, count, sent);
@@ -116,7 +118,8 @@ class Source final : public Transmitter {
   }
 
   template <class Entry, class Index>
-  static FX_INLINE void look_up(const Entry* table, const Index* indices, size_t count, Entry* out) {
+  static FX_INLINE void look_up(const Entry* table, const Index* indices, size_t count,
+                                Entry* out) {
     FX_UNROLL for (size_t i = 0; i < count; ++i) out[i] = table[indices[i]];
   }
 

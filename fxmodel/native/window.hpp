@@ -4,6 +4,7 @@
 #include "decoder.hpp"
 #include "demapper.hpp"
 #include "detector.hpp"
+#include "exchange.hpp"
 
 namespace fx {
 namespace {
@@ -13,7 +14,7 @@ template <class V, bool Exact, bool Permuted>
 class Window final : public Receiver {
   using T = Word<V>;
   using Domain = std::conditional_t<Exact, Probability<V>, MaxLog<V>>;
-  using Totals = Columns<V, Permuted>;
+  using Totals = TotalsOf<V, Permuted>;
 
   struct Position {
     bool present, inner_given;
@@ -59,12 +60,13 @@ class Window final : public Receiver {
     }
     checks_ = arena_.take<Checks<V>>(plan.window);
     for (int slot = 0; slot < plan.window; ++slot) {
-      checks_[slot] = {arena_.take<Tap>(edges), arena_.take<int32_t>(plan.code.row_starts.size()),
+      checks_[slot] = {arena_.take<Tap>(edges + kTapsAhead),
+                       arena_.take<int32_t>(plan.code.row_starts.size()),
                        arena_.take<V>(edges * chunks)};
     }
     p_ = arena_.take<V>(kMostStates / 2 + 1);
     for (int s = 1; s <= states_ / 2; ++s) p_[s] = Domain::slip(plan.penalties[s - 1]);
-    alphas_ = arena_.take<V>(states_ > 1 ? steps * stored_ : 0);
+    alphas_ = arena_.take<V>(states_ > 1 ? chunks * steps * stored_ : 0);
     flat_ = arena_.take<T>(max<size_t>(2 * steps, columns_) * lanes_ + kPermutedLanes);
   }
 
@@ -78,7 +80,8 @@ class Window final : public Receiver {
 
   void slide(const float* samples) override {
     for (int i = 0; i < stored_; ++i) {  // any quadrant may start a frame
-      departed_alpha_[i] = positions_[0].present ? at(positions_[0].alpha, lanes_ - 1, i) : Domain::kOne;
+      departed_alpha_[i] =
+          positions_[0].present ? at(positions_[0].alpha, lanes_ - 1, i) : Domain::kOne;
     }
     std::rotate(positions_, positions_ + 1, positions_ + slots_);
     std::rotate(checks_, checks_ + 1, checks_ + plan_.window);
@@ -97,13 +100,10 @@ class Window final : public Receiver {
     demap<Domain>(plan_, flat_, newest.c, newest.inner);
   }
 
-  int stop(const Poll& poll) override {
-    for (int iteration = 0; iteration < plan_.iterations; ++iteration) {
-      poll();
-      if (iteration == 0 || plan_.detect_every_iteration) detect();
-      if (iterate()) return iteration + 1;
-    }
-    return plan_.iterations;
+  int work() override {
+    if (iterations_ == 0 || plan_.detect_every_iteration) detect();
+    const bool quiet = iterate();
+    return ++iterations_ == plan_.iterations || quiet ? std::exchange(iterations_, 0) : 0;
   }
 
   void output(double* totals) override {
@@ -131,7 +131,7 @@ class Window final : public Receiver {
   FX_INLINE T& at(V* edges, int lane, int index) const { return at(edges, lane, index, stored_); }
 
   // Join the newest check position to those of its variables that are in the chain.
-  void connect(const Checks<V> checks) {
+  FX_APART void connect(const Checks<V> checks) {
     const CodePlan code = plan_.code;
     const Position* newest = positions_ + slots_ - 1;
     int live = 0;
@@ -150,10 +150,12 @@ class Window final : public Receiver {
   // One iteration, from the oldest check position to the newest. True if it is time to stop early.
   bool iterate() {
     const bool flooding = plan_.arithmetic.flooding;
-    if (flooding) frozen_.copy(totals_, 0, size_t(slots_) * columns_);
     bool quiet = plan_.early_stop;
-    for (int slot = 0; slot < plan_.window; ++slot) {
-      quiet = decoder_.decode(checks_[slot], flooding ? &frozen_ : nullptr, arithmetic_, quiet);
+    for (int slot = 0; slot < slots_; ++slot) {
+      const int first = positions_[slot].first_column, oldest = slot - plan_.code.memory;
+      if (flooding) frozen_.copy(first, totals_, first, columns_);  // no check has changed it yet
+      if (oldest < 0) continue;
+      quiet = decoder_.decode(checks_[oldest], flooding ? &frozen_ : nullptr, arithmetic_, quiet);
     }
     return quiet;
   }
@@ -161,28 +163,25 @@ class Window final : public Receiver {
   // Run the detector over all variable positions, and exchange its output in the totals.
   void detect() {
     Position *first = positions_, *end = positions_ + slots_;
-    while (!first->present) ++first;
-    while (!end[-1].present) --end;
+    while (first != end && !first->present) ++first;
+    while (first != end && !end[-1].present) --end;
     const std::span<Position> present(first, end);
     if (states_ > 1) run_trellis(present);
     for (Position& position : present) {
       // The inner LLRs never change, so giving them again would only count their clips again.
       if (position.inner_given && !arithmetic_.clips) continue;
-      take<false>(position, plan_.link.inner_taps, position.inner_detected);
-      give(position, plan_.link.inner_taps, position.inner, position.inner_detected);
+      give_inner(position);
       position.inner_given = true;
       if (arithmetic_.clips) arithmetic_.clips->seen[kTotal] += plan_.code.punctured * lanes_;
     }
   }
 
   void run_trellis(std::span<Position> present) {
-    const List<Tap> taps = plan_.link.step_taps;
     const int chunks = chunks_of<V>(lanes_);
     if constexpr (Exact) {
       for (Position& position : present) {
-        take<true>(position, taps, position.step_detected);
         for (int chunk = 0; chunk < chunks; ++chunk) {
-          detector_.cross(segments(position, chunk), position.across + chunk * states_ * states_);
+          pass(detector_.cross, position, chunk, position.across + chunk * states_ * states_);
         }
       }
       exact_edges(present);
@@ -190,61 +189,53 @@ class Window final : public Receiver {
       neighbours_edges(present);
     }
     for (Position& position : present) {
-      if (!Exact) take<true>(position, taps, position.step_detected);
-      for (int chunk = 0; chunk < chunks; ++chunk) {
-        detector_.detect(segments(position, chunk), position.alpha + chunk * stored_,
-                         position.beta + chunk * stored_, alphas_);
+      // The exact detector has taken every chunk already, so each can finish while it is in cache.
+      for (int chunk = chunks; !Exact && chunk--;) {
+        pass(detector_.forward, position, chunk, position.alpha + chunk * stored_);
       }
-      give(position, taps, position.priors, position.step_detected);
-    }
-  }
-
-  Segments<V> segments(const Position& position, size_t chunk) const {
-    const int steps = plan_.link.steps;
-    return {steps, p_, position.c + chunk * steps * stored_,
-            position.priors + chunk * plan_.link.step_taps.size()};
-  }
-
-  // Replace the detector's old outputs by what the checks say, which makes the priors.
-  template <bool Priors>
-  void take(const Position& position, const List<Tap> taps, V* detected) {
-    const Totals totals = totals_;
-    const Arithmetic<V> arithmetic = arithmetic_;
-    const int first_column = position.first_column;
-    V* priors = position.priors;
-    for (int chunk = 0; chunk < totals.chunks(); ++chunk) {
-      for (const Tap tap : taps) {
-        V from_checks = splat<V>(arithmetic.certain);
-        if (tap.column != kFiller) {
-          from_checks = totals.read({first_column + tap.column, tap.shift}, chunk) - *detected;
-        }
-        *detected++ = from_checks;
-        if constexpr (Priors) *priors++ = Domain::prior(arithmetic.prior(from_checks, chunk));
+      for (int chunk = chunks; chunk--;) {
+        if (Exact) pass(detector_.forward, position, chunk, position.alpha + chunk * stored_);
+        pass(detector_.backward, position, chunk, position.beta + chunk * stored_);
       }
     }
   }
 
-  // After `take`: add the detector's new outputs to make the totals, and keep them.
-  void give(const Position& position, const List<Tap> taps, const V* llrs, V* detected) {
-    const Totals totals = totals_;
-    const Arithmetic<V> arithmetic = arithmetic_;
-    const bool saturates = arithmetic.narrowed || arithmetic.clips;
-    const int first_column = position.first_column;
-    const T* limits = limits_;
-    for (int chunk = totals.chunks(); chunk--;) {
-      size_t i = chunk * taps.size();
-      for (const Tap tap : taps) {
-        V output = arithmetic.detector(llrs[i], chunk), total = detected[i] + output;
-        detected[i++] = output;
-        if (tap.column == kFiller) continue;
-        if (saturates) total = arithmetic.saturate(kTotal, total, limits[tap.column], chunk);
-        totals.write({first_column + tap.column, tap.shift}, chunk, total);
-      }
+  template <class Pass>
+  void pass(Pass run, const Position& position, int chunk, V* metrics) const {
+    const List<Tap> taps = plan_.link.step_taps;
+    const size_t before = size_t(chunk) * plan_.link.steps * stored_;
+    run({plan_.link.steps, p_, position.c + before, position.priors + chunk * taps.size(),
+         Exact ? alphas_ : alphas_ + before},
+        exchange(position, taps, position.step_detected, chunk), metrics);
+  }
+
+  Exchange<V, Totals> exchange(const Position& position, List<Tap> taps, V* detected,
+                               int chunk) const {
+    return {totals_,
+            arithmetic_,
+            limits_,
+            taps.data(),
+            position.first_column,
+            chunk,
+            (position.first_column + columns_) % (slots_ * columns_),
+            detected + chunk * taps.size()};
+  }
+
+  FX_APART void give_inner(const Position& position) const {
+    const List<Tap> taps = plan_.link.inner_taps;
+    for (int chunk = 0; chunk < chunks_of<V>(lanes_); ++chunk) {
+      const auto bits = exchange(position, taps, position.inner_detected, chunk);
+      for (size_t bit = 0; bit < taps.size(); ++bit) bits.take(bit);
+    }
+    for (int chunk = chunks_of<V>(lanes_); chunk--;) {
+      const auto bits = exchange(position, taps, position.inner_detected, chunk);
+      const V* llrs = position.inner + chunk * taps.size();
+      for (size_t bit = 0; bit < taps.size(); ++bit) bits.give(bit, llrs[bit]);
     }
   }
 
   // Each segment starts from what its neighbours reached on the previous run.
-  void neighbours_edges(std::span<Position> present) {
+  FX_APART void neighbours_edges(std::span<Position> present) {
     constexpr int kLanes = kWidth<V>;
     for (int i = 0; i < stored_; ++i) {
       T carried = departed_alpha_[i];
@@ -269,7 +260,7 @@ class Window final : public Receiver {
   }
 
   // The α and β with which the segments side by side equal one pass over them all in turn.
-  void exact_edges(std::span<Position> present) {
+  FX_APART void exact_edges(std::span<Position> present) {
     double alpha[kMostStates], beta[kMostStates];
     std::copy_n(departed_alpha_, states_, alpha);
     std::fill_n(beta, states_, 1.0);
@@ -291,7 +282,8 @@ class Window final : public Receiver {
       at(edges, lane, to) = T(metrics[to]);
       double paths = 0;
       for (int from = 0; from < states_; ++from) {
-        paths += (metrics[from] + 1e-100) * matrix[(from * from_stride + to * to_stride) * kWidth<V>];
+        paths +=
+            (metrics[from] + 1e-100) * matrix[(from * from_stride + to * to_stride) * kWidth<V>];
       }
       sum += reached[to] = paths;
     }
@@ -305,12 +297,13 @@ class Window final : public Receiver {
   const Totals totals_, frozen_;
   T* const limits_;
   Decoder<V, Exact, Permuted> decoder_;
-  const Detector<Domain, V> detector_;
+  const Detector<Domain, V, Exchange<V, Totals>> detector_;
   Position* positions_;  // oldest first
   Checks<V>* checks_;
   V *p_, *alphas_;
   T* flat_;  // one position's samples or totals
   T departed_alpha_[kMostStates];
+  int iterations_ = 0;  // at this stop so far
 };
 
 }  // namespace
