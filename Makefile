@@ -7,11 +7,7 @@ PYTHON ?= python3
 VENV ?= .venv
 # These reach the recipes through the environment, so a path stays one word whatever is in it.
 export DESIGN SIM TARGET OUT REFERENCES WAVES
-
-# Verilator cannot build under a path with spaces; such a checkout uses the user's cache folder.
-ifeq ($(words $(CURDIR)),1)
 export FXMODEL_CACHE ?= $(CURDIR)/build/cache
-endif
 
 PY := $(VENV)/bin/python
 PINS := .ci/constraints.txt

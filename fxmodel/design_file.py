@@ -136,4 +136,5 @@ def design_toml(design: Design) -> str:
 
 
 def save_design(design: Design, path: str | Path) -> None:
+    """Write every key, defaults included, as a design file."""
     write_text(Path(path), design_toml(design))

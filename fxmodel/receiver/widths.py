@@ -52,6 +52,7 @@ def _chosen_total_bits(design: Design, degrees: list[int]) -> dict[int, int]:
 
 
 def derive_widths(design: Design) -> Widths:
+    """The format of every word, the totals by variable degree."""
     spec, link = design.format, build_link(design)
     sample, prior, detector, message = (
         Format(bits, spec.step)
