@@ -116,6 +116,8 @@ def find_required(
         low, high = (low, middle) if middle.ber <= target_ber else (middle, high)
     if high.bit_errors and high.ber_high > target_ber:  # one more may close the interval
         yield from measure(first + 1, full)
+    if low.ber_low <= target_ber and first - 2 in span:
+        yield from measure(first - 2, settled)
     crossed = low.ber > target_ber >= high.ber > 0
     esn0_db = _between(low, high, target_ber) if crossed else high.esn0_db
     curve = as_curve(seen)
