@@ -83,7 +83,7 @@ class Fields:
 
     def __init__(self, plan: Plan) -> None:
         self.arrays = dict(_flatten(plan))
-        rows = [(name, array.ctypes.data, array.nbytes) for name, array in self.arrays.items()]
+        rows = [_Field(name, it.ctypes.data, it.nbytes) for name, it in self.arrays.items()]
         self._as_parameter_ = (_Field * (len(rows) + 1))(*rows)
 
 
