@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 
 import cocotb
 from cocotb.clock import Clock
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles, FallingEdge
 
 from fxmodel.hardware.vector_set import read_vectors
@@ -97,7 +98,8 @@ class Bench:
             await self.tick(where)
 
     def save(self) -> None:
-        Path(self.job["report"]).write_text(json.dumps(self.report))
+        report = self.report | {"end_ns": int(get_sim_time("ns"))}
+        Path(self.job["report"]).write_text(json.dumps(report))
 
     def fail(self, message: str, count: int = 1) -> NoReturn:
         if not self.report["mismatches"]:

@@ -78,4 +78,21 @@ module fx_receiver_bench (
 `endif
     end
   end
+
+`ifdef FX_WAVES
+  // A trace that starts late, for a run that is too long to trace whole.
+  string late_file;
+  longint late_ns = 0;
+  bit late = 0;
+
+  initial late = $value$plusargs("late_file=%s", late_file) && $value$plusargs("late_ns=%d", late_ns);
+
+  always @(posedge clk_i) begin
+    if (late && $time >= late_ns) begin
+      late = 0;
+      $dumpfile(late_file);
+      $dumpvars(0, fx_receiver_bench);
+    end
+  end
+`endif
 endmodule

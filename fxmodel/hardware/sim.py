@@ -1,5 +1,6 @@
 """Co-simulation: the RTL against a vector set, one cocotb bench a block."""
 
+import codecs
 import json
 import re
 import shutil
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from fxmodel.design import Design
 from fxmodel.design_keys import shown, unknown
@@ -32,6 +34,7 @@ BLOCKS = (
     "receiver",
 )
 _OPTIMIZE_FROM = 5_000_000  # edge updates; a shorter run is over before the optimizer is
+_TRACED_LANE_NS = 10_000_000  # a million clocks of one lane: some hundreds of MB
 _PROBES = {"FX_DECODING": "dut.decoder_busy", "FX_ISSUING": "dut.decoder_issue"}
 
 
@@ -82,7 +85,9 @@ def _own_files(paths: Sequence[str | Path], top: str) -> dict[str, bytes]:
             raise FxError(f"{path}: no such file; check the path")
         if path.name in found:
             raise FxError(f"{path}: a file of that name is given twice; rename or drop one")
-        found[path.name] = path.read_bytes()
+        found[path.name] = path.read_bytes().removeprefix(codecs.BOM_UTF8)
+    if not any(re.search(rf"\bmodule\s+{top}\b".encode(), text) for text in found.values()):
+        raise FxError(f"the files of --rtl have no module {top}; name your top module with --top")
     return found
 
 
@@ -104,19 +109,35 @@ def _bench_build(block: str, base: Build, rtl: RtlParameters) -> Build:
     if block != "receiver":
         return replace(build, defines={}, optimize=False)
     ports = {"FX_IN_BITS": str(rtl.in_data_bits), "FX_OUT_BITS": str(rtl.out_data_bits)}
+    ports |= {"FX_WAVES": "1"} if base.waves else {}
     return replace(build, defines={**base.defines, **ports, "FX_TOP": base.top})
 
 
-def _run_bench(block: str, build: Build, job: dict[str, object], keep: Path | None) -> BenchResult:
+def _attempt(
+    block: str, build: Build, job: dict[str, Any], stem: Path, waves_ns: int | None
+) -> dict[str, Any]:
+    """The report of one run of a bench."""
+    report, orders = stem.with_suffix(".json"), stem.with_suffix(".job")
+    report.write_text('{"compared": 0, "finished": false, "end_ns": 0}')
+    orders.write_text(json.dumps(job | {"report": str(report)}))
+    status = run_program(build, f"fxmodel.cocotb_tb.test_{block}", orders, stem, waves_ns)
+    found = json.loads(report.read_text())
+    return found | {"finished": found["finished"] and status == 0}
+
+
+def _run_bench(block: str, build: Build, job: dict[str, Any], keep: Path | None) -> BenchResult:
     """Run one bench. Its log, trace and coverage counts go to the folder `keep`."""
     with tempfile.TemporaryDirectory() as scratch:
         stem = Path(scratch).resolve() / block
-        report, log = stem.with_suffix(".json"), stem.with_suffix(".log")
-        module = f"fxmodel.cocotb_tb.test_{block}"
-        stem.with_suffix(".job").write_text(json.dumps(job | {"report": str(report)}))
-        status = run_program(build, module, stem.with_suffix(".job"), stem)
-        found = json.loads(report.read_text()) if report.exists() else {"compared": 0}
-        finished = found.pop("finished", False) and status == 0
+        log, waves_ns = stem.with_suffix(".log"), 0 if build.waves else None
+        if build.waves and block == "receiver":  # first find where the run ends
+            traced_ns = (
+                _TRACED_LANE_NS // job["constants"]["LANES"] // job["constants"]["CIRCULANTS"]
+            )
+            waves_ns = max(0, _attempt(block, build, job, stem, None)["end_ns"] - traced_ns)
+        found = _attempt(block, build, job, stem, waves_ns)
+        del found["end_ns"]
+        finished = found.pop("finished")
         if not found.get("mismatches") and not (finished and found["compared"]):
             lines = [line.strip() for line in log.read_text(errors="replace").splitlines()]
             reasons = [line for line in lines if re.search(r"(?i)error|fatal|assert", line)]

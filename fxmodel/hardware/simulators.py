@@ -5,6 +5,7 @@ several times quicker, and works in folders with spaces.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -23,6 +24,7 @@ from fxmodel.errors import FxError
 from fxmodel.hardware.cache import cached
 
 SIMULATORS = ("verilator", "icarus")
+_ERROR = re.compile(r"error(?!: exiting)", re.IGNORECASE)
 _COMPILED = (".sv", ".v")
 _RUNTIME = ("", "_dpi", "_vpi", "_threads", "_vcd_c", "_cov")
 _PUBLIC = ("*_i", "*_o", "?_axis_*")
@@ -54,7 +56,7 @@ def run_tool(words: Sequence[str | Path], folder: Path, problem: str) -> str:
     output = done.stdout.decode(errors="replace")
     if done.returncode:
         lines = output.strip().splitlines()
-        first = next((k for k, line in enumerate(lines) if "error" in line.lower()), 0)
+        first = next((k for k, line in enumerate(lines) if _ERROR.search(line)), 0)
         raise FxError("\n".join([f"{problem}:", *(line[:200] for line in lines[first:][:12])]))
     return output
 
@@ -201,8 +203,11 @@ def _elaborate(build: Build, folder: Path) -> None:
             f"begin $dumpfile(path); $dumpvars(0, {build.top}); end endmodule\n"
         )
         sources += ["-s", "fx_waves", "fx_waves.v"]
-    command = [*icarus_commands()[0], *flags, *sources]
-    run_tool(command, folder, "Icarus cannot compile the RTL; correct it")
+    compiler = icarus_commands()[0]
+    if "-B" in compiler:  # iverilog hands this path to a shell unquoted
+        (folder / "ivl").symlink_to(compiler[-1])
+        compiler[-1] = "./ivl"
+    run_tool([*compiler, *flags, *sources], folder, "Icarus cannot compile the RTL; correct it")
 
 
 def build_program(build: Build) -> Path:
@@ -219,12 +224,16 @@ def build_program(build: Build) -> Path:
             f"{version('verilator')} {version('cocotb')} {cocotb_config.libs_dir} {cxx_compiler()}"
         )
     else:
-        tools = run_tool([*icarus_commands()[1], "-V"], Path(), "Icarus does not run")
+        runner = icarus_commands()[1]
+        tools = f"{runner} {run_tool([*runner, '-V'], Path(), 'Icarus does not run')}"
     return cached("builds", (build, tools, Path(__file__).read_bytes()), make)
 
 
-def run_program(build: Build, module: str, job: Path, stem: Path) -> int:
-    """Run a cocotb module. It leaves `stem` with .log and, if built for them, .vcd and .dat."""
+def run_program(build: Build, module: str, job: Path, stem: Path, waves_ns: int | None) -> int:
+    """Run a cocotb module. It leaves `stem` with .log, .dat for coverage, and .vcd from `waves_ns`.
+
+    Only the receiver's wrapper can start a trace later than 0.
+    """
     folder, waves = build_program(build), stem.with_suffix(".vcd")
     env = {key: value for key, value in os.environ.items() if not key.startswith("COCOTB_")} | {
         "GPI_USERS": f"{python_library()};{cocotb_config.pygpi_entry_point()}",
@@ -243,11 +252,14 @@ def run_program(build: Build, module: str, job: Path, stem: Path) -> int:
         env["COCOTB_TRUST_INERTIAL_WRITES"] = "1"
         # Verilator has no X, so whatever a reset leaves out starts with random bits.
         command = [folder / "program", "+verilator+rand+reset+2", "+verilator+seed+1"]
-        command += ["--trace", "--trace-file", waves] if build.waves else []
+        command += ["--trace", "--trace-file", waves] if waves_ns == 0 else []
         command += [f"+verilator+coverage+file+{stem.with_suffix('.dat')}"] * build.coverage
     else:
         vpi = cocotb_config.lib_entry("vpi", "icarus")
-        command = [*icarus_commands()[1], "-n", "-m", vpi, "program", f"+waves={waves}"]
+        command = [*icarus_commands()[1], "-n", "-m", vpi, "program"]
+        command += [f"+waves={waves}"] * (waves_ns == 0)
+    if waves_ns:
+        command += [f"+late_file={waves}", f"+late_ns={waves_ns}"]
     with stem.with_suffix(".log").open("wb") as log:
         return subprocess.call(
             command, cwd=folder, env=env, stdin=subprocess.DEVNULL, stdout=log, stderr=log

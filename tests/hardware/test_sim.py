@@ -113,12 +113,13 @@ def test_own_rtl_replays_a_frame_with_waves_in_folders_with_spaces(
 
 def test_what_cannot_be_simulated_is_refused(cli, tmp_path):
     broken = tmp_path / "broken.sv"
-    broken.write_text("module own;\n  wire a b;\nendmodule\n")
+    broken.write_text("module fx_receiver;\n  wire = ;\nendmodule\n")
     for simulator in simulators.SIMULATORS:
         assert "broken.sv:2" in cli.error("sim", "tiny", "--sim", simulator, "--rtl", broken)
     assert "no such file" in cli.error("sim", "tiny", "--rtl", tmp_path / "absent.sv")
     assert "given twice" in cli.error("sim", "tiny", "--rtl", broken, broken)
     assert "not the name of a module" in cli.error("sim", "tiny", "--rtl", broken, "--top", "a b")
+    assert "no module own" in cli.error("sim", "tiny", "--rtl", broken, "--top", "own")
     assert "--rtl" in cli.error("sim", "tiny", "--top", "own")
     coherent = "--set", "link.mapping=none", "--block", "detector"
     assert "no bench 'detector'" in cli.error("sim", "tiny", *coherent)
