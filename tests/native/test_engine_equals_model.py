@@ -35,7 +35,8 @@ ALL_LINKS = [
     for modulation in ("qpsk", "16qam", "bpsk", "8qam", "8psk")
     for mapping in ("gray", "natural", "none")
 ]
-WATERFALL_DB = {"bpsk": 1, "qpsk": 4, "8qam": 8, "8psk": 9, "16qam": 11}
+# 8-PSK is below its waterfall, where its samples stay inside the range of the native reference.
+ESN0_DB = {"bpsk": 1, "qpsk": 4, "8qam": 8, "8psk": 6, "16qam": 11}
 
 
 def pick(random, options):
@@ -105,7 +106,7 @@ def draw_design(use_code):
         else:
             overrides["receiver.early_stop"] = pick(random, [True, True, False])
         design = load_design("tiny" if memory else "tiny-block", overrides | keys)
-        return design, WATERFALL_DB[link[0]] + pick(random, [-3, 0, 3, 6])
+        return design, ESN0_DB[link[0]] + pick(random, [-3, 0, 3, 6])
 
     return draw
 
@@ -226,7 +227,7 @@ def test_bits_and_noise_are_equal(seed, draw_design, each_set):
 def test_unquantized_models_are_close(model, seed, draw_design, each_set):
     link, schedule = ALL_LINKS[seed % len(ALL_LINKS)], ("layered", "flooding")[seed // 2 % 2]
     design, esn0_db = draw_design(2000 + seed, link, **{"receiver.schedule": schedule})
-    settings, samples = heard(design, model, min(esn0_db, WATERFALL_DB[link[0]] + 3), seed)
+    settings, samples = heard(design, model, min(esn0_db, ESN0_DB[link[0]] + 3), seed)
     window = Window(build_link(design), build_arithmetic(design, model), settings)
     most = 70 if model == "reference" else np.inf  # the next test is about larger detector outputs
     expected = [(want, np.abs(window.detected[0]) < most) for want in receive(window, samples)]
