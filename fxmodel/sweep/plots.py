@@ -13,6 +13,7 @@ from fxmodel.sweep.text import Record, axis_text, choice_text, curve_name
 
 MAX_PANELS = 24
 MAX_LEGEND = 20
+_UNDECODED_BER = 0.05
 _BASELINE_LOOKS = {
     "float": {"color": GREY, "linestyle": "--", "marker": "."},
     "reference": {"color": "black", "linestyle": ":", "marker": "."},
@@ -37,16 +38,14 @@ def draw_curve(axes: Axes, points: Sequence[Record], label: str, look: dict[str,
 
 
 def _shown(curve: Record) -> list[Record]:
-    """Less the glances that a search took far from its target."""
+    """Of a search: from the top of the waterfall on, less the glances that saw no errors."""
+    points = curve["points"]
     if curve["required"] is None:
-        return curve["points"]
-    longest = max(point["frames"] for point in curve["points"])
-    return [
-        point
-        for point in curve["points"]
-        if point["esn0_db"] > curve["required"]["esn0_db"] - 1
-        and (point["ber"] or point["frames"] * 10 > longest)
-    ]
+        return points
+    below = (i for i, point in enumerate(points) if point["esn0_db"] < curve["required"]["esn0_db"])
+    top = max((i for i in below if points[i]["ber"] > _UNDECODED_BER), default=0)
+    longest = max(point["frames"] for point in points)
+    return [point for point in points[top:] if point["ber"] or point["frames"] * 10 > longest]
 
 
 def _grouped(records: Sequence[Record], keep: Callable[[str], bool]) -> dict[str, list[Record]]:
