@@ -1,4 +1,5 @@
 // A table, word 0 in the low bits of CONTENT. Latency 2.
+// FPGA tools make a ROM of the initial block. ASIC tools ignore it: define FX_ASIC for them.
 module fx_rom #(
     parameter int WIDTH = 8,
     parameter int DEPTH = 2,
@@ -11,7 +12,13 @@ module fx_rom #(
   logic [WIDTH-1:0] words[0:DEPTH-1];
   logic [WIDTH-1:0] word_q;
 
+`ifdef FX_ASIC
+  for (genvar i = 0; i < DEPTH; i++) begin : g_word
+    assign words[i] = CONTENT[i*WIDTH+:WIDTH];
+  end
+`else
   initial for (int i = 0; i < DEPTH; i++) words[i] = CONTENT[i*WIDTH+:WIDTH];
+`endif
 
   always_ff @(posedge clk_i) begin
     word_q <= words[address_i];
