@@ -45,6 +45,7 @@ def _constants(design: Design) -> list[tuple[str, int, str]]:
         ("COLUMNS", code.columns, "of circulants, in a position"),
         ("ROWS", code.rows, "of circulants, in a position"),
         ("EDGES", len(code.edges), "circulants in a position"),
+        ("COUPLED", design.coupled, "0 if every position is a frame"),
         ("MEMORY", code.memory, "m_s: how many earlier positions a check reaches"),
         ("MAX_WINDOW", design.max_window, "check positions"),
         ("MAX_CHECK_DEGREE", code.check_degrees.max(), "edges in the longest row"),

@@ -7,17 +7,20 @@
 namespace fx {
 namespace {
 
-// Returns whether the position was the frame's last.
+// Returns whether the position was the frame's last. After an early `last`, the rest is zeros.
 bool take_in(Stream<InBeat>& in, InBeat beat, Window& window) {
 segments:
   for (int z = 0; z < LANES; ++z) {
     for (int step = 0; step < STEPS; ++step) {
 #pragma HLS pipeline II=1
-      if (z > 0 || step > 0) beat = in.read();
+      if (z > 0 || step > 0) {
+        if (beat.last) beat.symbol = {0, 0};
+        else beat = in.read();
+      }
       window.store(step, z, beat.symbol);
     }
   }
-  return beat.last;
+  return beat.last || !COUPLED;
 }
 
 void put_out(Stream<OutBeat>& out, const Columns& totals, bool checks_held, bool last) {

@@ -128,13 +128,28 @@ def planted(folder, name, old, new):
         ("window.hpp", "saturate<Sample>(symbol.q, SAMPLE_MAX)", "symbol.q", "total is"),
         ("syndrome.hpp", "(last || ahead == 0)", "true", "checks_held is 0, expected 1"),
         ("receiver.cpp", "if (window.is_present(0))", "if (false)", "positions put out is 0"),
-        ("receiver.cpp", "if (z > 0 || step > 0) beat", "beat", "broke off"),
+        ("receiver.cpp", "if (draining) {", "if (false) {", "broke off"),
     ],
 )
 def test_a_planted_fault_is_named(tmp_path, name, old, new, message):
     sources = planted(tmp_path, name, old, new)
     result = simulate_hls(load_design("tiny"), "ac_int", sources=sources)
     assert result.mismatches and re.search(message, result.first_mismatch)
+
+
+def test_last_may_come_early_and_a_block_code_needs_none(tmp_path):
+    # The frame of zeros is cut short, and no other has a `last`.
+    shortened = """
+    static bool zeros;
+    if (symbol == 0) zeros = settings.quarter_turn_penalty == 0;
+    beat.last = zeros && symbol == 20;
+    if (!zeros || symbol <= 20) in.write(beat);"""
+    sources = planted(tmp_path, "bench.cpp", "in.write(beat);", shortened)
+    design = load_design("tiny-block")
+    frames = cached_vectors(design).frames
+    assert [frame.case for frame in frames if frame.tuser >> 48 & 0xFFFF == 0] == ["zeros"]
+    result = simulate_hls(design, "ac_int", sources=sources)
+    assert (result.first_mismatch, result.compared) == (None, values_in(cached_vectors(design)))
 
 
 def test_a_mismatch_exits_with_1(cli, tmp_path, monkeypatch):

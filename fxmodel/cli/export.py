@@ -1,0 +1,34 @@
+"""Write a folder that stands alone: a design's RTL, a file list, a FuseSoC core, the HLS sources,
+golden vectors, a SystemVerilog bench that needs no Python, and a page on ports, timing and
+formats."""
+
+import argparse
+from pathlib import Path
+
+from fxmodel.cli.common import add_design, design_of, print_json
+from fxmodel.hardware.export import export_design
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_design(parser)
+    parser.add_argument(
+        "--out",
+        required=True,
+        type=Path,
+        metavar="DIR",
+        help="a new or empty folder, or an earlier export that has not been changed",
+    )
+    parser.add_argument(
+        "--vectors",
+        metavar="DIR",
+        help="a set from `fxmodel vectors` to put in (default: the design's standard set)",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    design = design_of(args)
+    files = [path.relative_to(args.out) for path in export_design(design, args.out, args.vectors)]
+    if args.json:
+        print_json({"name": design.name, "folder": str(args.out), "files": list(map(str, files))})
+    else:
+        print(f"wrote {len(files)} files to {args.out}; start with its README.md")
