@@ -1,1 +1,8 @@
-"""Code design: EXIT charts, achievable rates, degree profiles and protographs."""
+"""Code design: EXIT charts, achievable rates, degree profiles and protographs.
+
+The public names are those of `__init__.pyi`, and docs/analysis.md describes them.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -2,6 +2,7 @@
 
 A short screen at ten times the target error rate picks each window's finalists. They are measured
 at the target, and each window's best rival is then probed for a floor beside the design's own.
+Points do not stop on failed frames: rare stalls of the window outweigh many single errors.
 """
 
 from collections.abc import Iterable
@@ -21,8 +22,6 @@ from fxmodel.sweep.runner import Runner
 FINALISTS = 2  # rivals for each window
 FLOOR_MARGIN_DB = 0.3  # above what the design's own protograph needs
 SCREEN_BER, SCREEN_BITS, FLOOR_BITS = 10, 1 / 30, 5  # as multiples of the final's
-
-_FAILED_FRAMES = 50
 
 Entry = tuple[int, int]  # indices of a protograph and of a window
 
@@ -114,7 +113,7 @@ def run_contest(runner: Runner, design: Design, ranking: Ranking, rules: Rules) 
     def search(
         entries: list[Entry], label: str, ber: float, bits: float
     ) -> dict[Entry, list[Required]]:
-        stop, results = Stop(bits=bits, frame_errors=_FAILED_FRAMES), {}
+        stop, results = Stop(bits=bits), {}
         with runner.bar(label, len(entries)) as bar:
             for entry in entries:
                 plans = [
@@ -148,7 +147,7 @@ def run_contest(runner: Runner, design: Design, ranking: Ranking, rules: Rules) 
         for entry in [(own, window), *rival] if np.isfinite(levels).all() else []:
             pairs = zip(designs(entry), levels, strict=True)
             points = [Point(each, level, rules.model, rules.seed) for each, level in pairs]
-            stop = Stop(bits=rules.bits * FLOOR_BITS, frame_errors=_FAILED_FRAMES)
+            stop = Stop(bits=rules.bits * FLOOR_BITS)
             probes = zip(final[entry], runner.measure(points, stop), strict=True)
             floor[entry] = [_on_curve(probe, result.curve) for result, probe in probes]
     return Contest(own, screen, final, floor, refused)

@@ -93,8 +93,10 @@ def _three_degree_profiles(rate: float, max_degree: int) -> tuple[np.ndarray, np
 
 
 def _found(degrees: Sequence[int], edges: np.ndarray, check: int, threshold_db: float) -> Profile:
-    shares = node_shares(degrees, edges).round(6)
-    kept = np.flatnonzero(shares > 0).tolist()
+    shares = node_shares(degrees, edges).round(6).clip(0) + 0.0
+    used = np.flatnonzero(shares > 0).tolist()
+    # The degree above the lowest stays, even unused: whole columns need it to fill the rows.
+    kept = sorted({*used, min(used[0] + 1, used[-1])})
     return Profile(
         tuple(degrees[i] for i in kept), tuple(shares[kept].tolist()), int(check), threshold_db
     )

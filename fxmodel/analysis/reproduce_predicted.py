@@ -148,18 +148,14 @@ def wave(page: Page) -> list[str]:
     with plots.panels(page.image("wave")) as (axes,):
         plots.draw_wave(axes, decoding_wave(surface, WAVE_ESN0_DB))
     every = decoding_wave(surface, WAVE_ESN0_DB, snapshots=CHAIN_ITERATIONS).information
-    middle = every[:, 109:140].max(axis=1)
+    gain = np.ptp(every[19:200, 109:140])
     rows = [
         (
-            "variables above 0.999 after 110 iterations",
-            "1 to 30",
-            f"1 to {np.argmin(every[109] > 0.999)}",
+            "variables 1 to 30 after 110 iterations",
+            "converged to 1",
+            f"{every[109, :30].min():.3f} or more",
         ),
-        (
-            "iterations before variables 110 to 140 gain 0.01",
-            "200 or more",
-            np.argmax(middle > middle[19] + 0.01),
-        ),
+        ("variables 110 to 140, from iteration 20 to 200", "almost constant", f"gain {gain:.4f}"),
         ("iterations until the waves meet and all is decoded", "not stated", len(every)),
     ]
     return [

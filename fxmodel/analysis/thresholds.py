@@ -104,6 +104,22 @@ def window_thresholds_db(
 
 
 @dataclass(frozen=True)
+class Thresholds:
+    """Es/N0; infinite if the code decodes nowhere."""
+
+    chain_db: float
+    window_db: float
+
+
+def predict_thresholds(surface: Surface) -> Thresholds:
+    """Of the surface's design: iterating over the whole code, and under its own schedule."""
+    graphs = Graphs.of(surface.design)
+    return Thresholds(
+        chain_thresholds_db(graphs, surface).item(), window_thresholds_db(graphs, surface).item()
+    )
+
+
+@dataclass(frozen=True)
 class Wave:
     esn0_db: float
     iterations: Sequence[int]

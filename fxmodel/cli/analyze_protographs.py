@@ -6,6 +6,7 @@ import argparse
 import json
 import re
 from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from fxmodel.analysis.protographs import (
     SLIP_PROBABILITIES,
     WINDOWS,
     Ranking,
+    in_setup,
     protograph_name,
     rank_protographs,
     ranks,
@@ -30,7 +32,7 @@ from fxmodel.design_file import change_design, save_design
 from fxmodel.design_keys import to_tables
 from fxmodel.files import write_text
 from fxmodel.sweep.ber import point_record
-from fxmodel.sweep.frames import digest
+from fxmodel.sweep.frames import Point, digest
 from fxmodel.sweep.required import Required
 from fxmodel.sweep.runner import open_runner
 from fxmodel.sweep.text import decibels, rate_text
@@ -208,6 +210,8 @@ def _plot(path: Path, ranking: Ranking, contest: Contest | None) -> None:
 def _simulate(
     args: argparse.Namespace, design: Design, rules: Rules, document: dict[str, Any]
 ) -> tuple[Ranking, Contest, Path]:
+    for window, slips in product(args.windows, args.slips):  # refuse before a folder is made
+        Point(in_setup(design, window, slips), 0, args.model).check()
     identity = ["protographs", to_tables(design), args.model, args.seed]
     folder = args.out or Path("build") / f"protographs-{digest([identity, args.engine])[:8]}"
     workers = {name: getattr(args, name) for name in ("engine", "jobs", "scheduler")}

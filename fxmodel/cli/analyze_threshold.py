@@ -5,16 +5,14 @@ the design's own window and iterations."""
 import argparse
 
 from fxmodel.analysis import plots
-from fxmodel.analysis.pexit import Graphs
 from fxmodel.analysis.rates import limit_esn0_db
 from fxmodel.analysis.search import check_esn0
 from fxmodel.analysis.surface import Surface
 from fxmodel.analysis.thresholds import (
     analysed_positions,
-    chain_thresholds_db,
     decoding_wave,
     is_layered,
-    window_thresholds_db,
+    predict_thresholds,
 )
 from fxmodel.cli.analyze_common import add_link, in_json, link_text, linked_design
 from fxmodel.cli.common import number, print_json, print_table
@@ -33,12 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     design, wave_db = linked_design(args), args.esn0
     check_esn0([] if wave_db is None else wave_db)
-    graphs, surface = Graphs.of(design), Surface(design, args.model)
-    chain_db = in_json(chain_thresholds_db(graphs, surface)[0])
+    surface = Surface(design, args.model)
+    thresholds = predict_thresholds(surface)
+    chain_db = in_json(thresholds.chain_db)
     found = {
         "limit_db": in_json(limit_esn0_db(design)),
         "threshold_db": chain_db,
-        "window_threshold_db": in_json(window_thresholds_db(graphs, surface)[0]),
+        "window_threshold_db": in_json(thresholds.window_db),
     }
     if wave_db is None and chain_db is not None:
         wave_db = round(chain_db + 0.1, 2)
@@ -60,11 +59,11 @@ def run(args: argparse.Namespace) -> None:
     schedule = "layered" if is_layered(design, args.model) else "flooding"
     names = (
         "limit for its rate",
-        "threshold, iterating over it all",
+        "threshold, whole code",
         f"threshold, window {receiver.window}, {receiver.iterations} {schedule} iteration(s)",
     )
     print(f"{design.name}: {link_text(design)}, {positions} position(s), {args.model} detector\n")
     print_table(("", "Es/N0 (dB)"), zip(names, map(decibels, found.values()), strict=True))
     if wave:
         outcome = "decodes in" if wave.decoded else "stops short after"
-        print(f"\nat {wave.esn0_db:g} dB the whole {outcome} {wave.iterations[-1]} iterations")
+        print(f"\nat {wave.esn0_db:g} dB the whole code {outcome} {wave.iterations[-1]} iterations")

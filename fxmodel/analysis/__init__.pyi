@@ -1,0 +1,12 @@
+from .charts import exit_chart as exit_chart
+from .detector_curves import detector_curve as detector_curve
+from .profiles import optimize_profile as optimize_profile
+from .profiles import profile_design as profile_design
+from .profiles import search_profile as search_profile
+from .protographs import rank_protographs as rank_protographs
+from .rates import achievable_rate as achievable_rate
+from .rates import limit_esn0_db as limit_esn0_db
+from .rates import required_esn0_db as required_esn0_db
+from .surface import Surface as Surface
+from .thresholds import decoding_wave as decoding_wave
+from .thresholds import predict_thresholds as predict_thresholds
