@@ -46,7 +46,9 @@ module fx_demapper
     if (DIFFERENTIAL) begin : g_channel
       assign symbol[axis*CHANNEL_BITS+:CHANNEL_BITS] = sign_4;
     end else begin : g_sign_bit
-      fx_rescale #(.IN_BITS(CHANNEL_BITS), .OUT_BITS(DETECTOR_BITS), .SCALE(DETECTOR_SCALE)) u_scale (
+      fx_rescale #(
+          .IN_BITS(CHANNEL_BITS), .OUT_BITS(DETECTOR_BITS), .SCALE(DETECTOR_SCALE)
+      ) u_scale (
           .value_i(sign_4), .value_o(symbol[axis*DETECTOR_BITS+:DETECTOR_BITS])
       );
     end

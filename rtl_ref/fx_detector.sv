@@ -61,7 +61,7 @@ module fx_detector
     if (rst_i) {opening_q, stepping_q, closing_q} <= '0;
   end
 
-  // Forward, a step adds the channel metric of the step before it, so the request is 3 clocks older.
+  // Going forward, a step adds the channel metric of the step before it.
   logic [STEP_BITS-1:0] own_step, previous_step;
 
   fx_delay #(.WIDTH(STEP_BITS), .CLOCKS(LEAD + 3 - SAMPLE_CLOCKS)) u_own_step (
@@ -72,8 +72,10 @@ module fx_detector
   );
 
   // Bit n of these is the sequencer as the lanes need it on their clock n.
-  logic [13:0] opening, stepping, closing, backward;
-  logic [13:1] opening_line_q, stepping_line_q, closing_line_q, backward_line_q;
+  logic [5:0] opening;
+  logic [12:0] stepping, closing, backward;
+  logic [5:1] opening_line_q;
+  logic [12:1] stepping_line_q, closing_line_q, backward_line_q;
   logic [2:0] phase;
   logic [BITS-1:0] address_1, address_9;
 
@@ -90,28 +92,25 @@ module fx_detector
       .clk_i, .rst_i(1'b0), .data_i(address_1), .data_o(address_9)
   );
 
-  assign {opening[13:1], stepping[13:1]} = {opening_line_q, stepping_line_q};
-  assign {closing[13:1], backward[13:1]} = {closing_line_q, backward_line_q};
+  assign {opening[5:1], stepping[12:1]} = {opening_line_q, stepping_line_q};
+  assign {closing[12:1], backward[12:1]} = {closing_line_q, backward_line_q};
   assign step_o = backward[0] ? own_step : previous_step;
 
-  logic take_slips_q, no_channel_q, take_stored_q, opening_lanes_q, store_q;
+  logic take_slips, no_channel, take_stored, store_q;
   logic [2*METRIC_BITS-1:0] slips_q;
   logic [METRIC_BITS-1:0] slip1, slip2;
-  logic unused_lines;
 
   assign slip1 = -METRIC_BITS'(penalties_i[0+:METRIC_BITS-1]);
   assign slip2 = -METRIC_BITS'(penalties_i[METRIC_BITS-1+:METRIC_BITS-1]);
-  assign unused_lines = ^{opening[13], stepping[13], closing[13], backward[13]};
+  assign take_slips = phase[2] || phase[1] && (!backward[4] || closing[4]);
+  assign no_channel = backward[2] ? closing[2] : opening[5];
+  assign take_stored = phase[0] || phase[2] && opening[2];
 
-  // Each is set a clock before the lanes use it. With all slips off, a closing gives its own state.
+  // With all slips off, the likelihood of a closing is its own state.
   always_ff @(posedge clk_i) begin
-    {opening_line_q, stepping_line_q} <= {opening[12:0], stepping[12:0]};
-    {closing_line_q, backward_line_q} <= {closing[12:0], backward[12:0]};
-    take_slips_q <= phase[2] || phase[1] && (!backward[4] || closing[4]);
+    {opening_line_q, stepping_line_q} <= {opening[4:0], stepping[11:0]};
+    {closing_line_q, backward_line_q} <= {closing[11:0], backward[11:0]};
     slips_q <= phase[1] && closing[4] ? {OFF, OFF} : {slip2, slip1};
-    no_channel_q <= backward[2] ? closing[2] : opening[5];
-    take_stored_q <= phase[0] || phase[2] && opening[2];
-    opening_lanes_q <= phase[0] && opening[3];
     store_q <= phase[2] && (closing[8] || stepping[8] && !backward[8]);
     put_o <= !phase[2] && stepping[12] && backward[12];
     done_o <= phase[0] && closing[12] && backward[12];
@@ -153,16 +152,16 @@ module fx_detector
   for (genvar z = 0; z < LANES; z++) begin : g_lane
     fx_trellis u_trellis (
         .clk_i,
-        .phase_i(phase[1:0]),
+        .phase_i({phase[0], phase[2]}),
         .prior_i(priors_i[z*PRIOR_BITS+:PRIOR_BITS]),
-        .take_slips_i(take_slips_q),
+        .take_slips_i(take_slips),
         .slips_i(slips_q),
         .channel_i(channel_i[z*2*CHANNEL_BITS+:2*CHANNEL_BITS]),
-        .no_channel_i(no_channel_q),
-        .backward_i(backward[3]),
-        .take_stored_i(take_stored_q),
+        .no_channel_i(no_channel),
+        .backward_i(backward[2]),
+        .take_stored_i(take_stored),
         .stored_i(stored_q[z]),
-        .opening_i(opening_lanes_q),
+        .opening_i(phase[0] && opening[3]),
         .metrics_o(metrics[z]),
         .llr_o(llrs_o[z*DETECTOR_BITS+:DETECTOR_BITS])
     );

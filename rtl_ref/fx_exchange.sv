@@ -33,7 +33,7 @@ module fx_exchange
 );
   localparam bit LOADS = ENTRIES > (DIFFERENTIAL ? 2 * STEPS : 0);
 
-  logic started_q, fresh_q, loading_q, loaded, detect, detected, finished;
+  logic started_q, fresh_q, loading_q, loaded, detect, finished;
   logic [PAGE_BITS-1:0] page_q;
   logic [SAMPLE_PAGE_BITS-1:0] sample_page_q;
   logic [PATH_BITS-1:0] alpha_q, beta_q;
@@ -111,7 +111,7 @@ module fx_exchange
         .clk_i,
         .rst_i,
         .start_i(detect),
-        .done_o(detected),
+        .done_o(finished),
         .page_i(page_q),
         .fresh_i(fresh_q),
         .penalties_i,
@@ -128,13 +128,11 @@ module fx_exchange
         .put_o(trellis_put),
         .llrs_o(trellis_llrs)
     );
-    assign finished = detected;
   end else begin : g_no_detector
     logic unused_trellis;
     assign unused_trellis = ^{priors, penalties_i, alpha_q, beta_q};
     assign {trellis_get, trellis_keep, trellis_entry, trellis_step, trellis_put, trellis_llrs} = '0;
     assign {alphas_o, betas_o} = '0;
-    always_ff @(posedge clk_i) detected <= detect && !rst_i;
-    always_ff @(posedge clk_i) finished <= detected && !rst_i;
+    fx_delay u_last_write (.clk_i, .rst_i, .data_i(detect), .data_o(finished));
   end
 endmodule

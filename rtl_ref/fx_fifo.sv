@@ -15,27 +15,34 @@ module fx_fifo #(
 );
   localparam int BITS = $clog2(DEPTH);
 
-  logic [BITS:0] write_q, read_q;  // the top bit tells full from empty
-  logic write, read;
+  logic [BITS-1:0] write_q, read_q;
+  logic write, read, stored_q;
 
-  assign ready_o = write_q != {~read_q[BITS], read_q[BITS-1:0]};
+  // Full and empty are registers, because these two enable every bit of a wide word.
   assign write = valid_i && ready_o;
-  assign read = write_q != read_q && (!valid_o || ready_i);
+  assign read  = stored_q && (!valid_o || ready_i);
 
   always_ff @(posedge clk_i) begin
     if (write) write_q <= write_q + 1'b1;
     if (read) read_q <= read_q + 1'b1;
     valid_o <= read || valid_o && !ready_i;
-    if (rst_i) {write_q, read_q, valid_o} <= '0;
+    if (write != read) begin
+      ready_o  <= read || write_q + 1'b1 != read_q;
+      stored_q <= write || read_q + 1'b1 != write_q;
+    end
+    if (rst_i) begin
+      ready_o <= 1'b1;
+      {write_q, read_q, stored_q, valid_o} <= '0;
+    end
   end
 
   fx_ram #(.WIDTH(WIDTH), .DEPTH(DEPTH)) u_ram (
       .clk_i,
       .write_i(write),
-      .write_address_i(write_q[BITS-1:0]),
+      .write_address_i(write_q),
       .data_i,
       .read_i(read),
-      .read_address_i(read_q[BITS-1:0]),
+      .read_address_i(read_q),
       .data_o
   );
 endmodule

@@ -59,7 +59,12 @@ module fx_interleaver
       .data_o({filler_p0, entry_p0, place_p0, shift_p0})
   );
   fx_queue #(.WIDTH(LANES * SUM_BITS), .DEPTH(QUEUE)) u_from_checks (
-      .clk_i, .rst_i, .push_i(keep_6), .data_i(from_checks_6), .pop_i(put_p1), .data_o(from_checks_p1)
+      .clk_i,
+      .rst_i,
+      .push_i(keep_6),
+      .data_i(from_checks_6),
+      .pop_i (put_p1),
+      .data_o(from_checks_p1)
   );
 
   fx_rotator #(.LANES(LANES), .BITS(PRIOR_BITS)) u_rotate (

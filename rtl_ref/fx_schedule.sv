@@ -54,7 +54,9 @@ module fx_schedule
   logic [CHECK_PAGE_BITS-1:0] check_page;
   logic [CIRCULANTS-1:0][EDGE_BITS-1:0] edges;
 
-  fx_rom #(.WIDTH(2 + CIRCULANTS * EDGE_BITS), .DEPTH(SCHEDULE_CLOCKS), .CONTENT(SCHEDULE)) u_table (
+  fx_rom #(
+      .WIDTH(2 + CIRCULANTS * EDGE_BITS), .DEPTH(SCHEDULE_CLOCKS), .CONTENT(SCHEDULE)
+  ) u_table (
       .clk_i, .address_i(clock_q), .data_o({beat, last, edges})
   );
   fx_delay #(.WIDTH(3 + COMMAND_BITS)) u_command (

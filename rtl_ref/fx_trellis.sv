@@ -11,16 +11,16 @@ module fx_trellis
   import fx_pkg::*;
 (
     input  logic                      clk_i,
-    input  logic [               1:0] phase_i,        // a bit each for phases 0 and 1
+    input  logic [               1:0] phase_i,        // -1, 0: a bit each for phases 0 and 1
     input  logic [    PRIOR_BITS-1:0] prior_i,        // -2: the first bit; -1: the second
-    input  logic                      take_slips_i,   // 0, 5: convolve with slips_i
-    input  logic [ 2*METRIC_BITS-1:0] slips_i,        // {p[2], p[1] = p[3]}
+    input  logic                      take_slips_i,   // -1, 4: convolve with slips_i
+    input  logic [ 2*METRIC_BITS-1:0] slips_i,        // 0, 5: {p[2], p[1] = p[3]}
     input  logic [2*CHANNEL_BITS-1:0] channel_i,      // 3: {Q, I}
-    input  logic                      no_channel_i,   // 3: c is zero
-    input  logic                      backward_i,     // 3
-    input  logic                      take_stored_i,  // 3: in place of T; 4: for the likelihood
-    input  logic [     PATH_BITS-1:0] stored_i,
-    input  logic                      opening_i,      // 4: the recursion gives T itself
+    input  logic                      no_channel_i,   // 2: c is zero
+    input  logic                      backward_i,     // 2
+    input  logic                      take_stored_i,  // 2: in place of T; 3: for the likelihood
+    input  logic [     PATH_BITS-1:0] stored_i,       // 3, 4
+    input  logic                      opening_i,      // 3: the recursion gives T itself
     output logic [     PATH_BITS-1:0] metrics_o,      // 9: the likelihood's states 3, 2, 1, less 0
     output logic [ DETECTOR_BITS-1:0] llr_o           // 13: the first bit; 14: the second
 );
@@ -33,6 +33,15 @@ module fx_trellis
   function automatic logic [BITS-1:0] wide(input logic signed [METRIC_BITS-1:0] metric);
     wide = BITS'(metric);
   endfunction
+
+  // Each lane has its own copy of the controls: one register could not drive all lanes in time.
+  logic [1:0] phase_q;
+  logic take_slips_q, no_channel_q, backward_q, take_stored_q, opening_q;
+
+  always_ff @(posedge clk_i) begin
+    {phase_q, take_slips_q, no_channel_q} <= {phase_i, take_slips_i, no_channel_i};
+    {backward_q, take_stored_q, opening_q} <= {backward_i, take_stored_i, opening_i};
+  end
 
   logic signed [PRIOR_BITS-1:0] first_q, second_q;
   logic signed [CHANNEL_BITS-1:0] i, q, c1_q, c3_q;
@@ -57,18 +66,18 @@ module fx_trellis
     {first_q, second_q} <= {second_q, prior_i};
 
     c0_q <= (CHANNEL_BITS + 1)'(i) + (CHANNEL_BITS + 1)'(q);
-    {c3_q, c1_q} <= backward_i ? {q, i} : {i, q};
-    if (no_channel_i) {c0_q, c1_q, c3_q} <= '0;
+    {c3_q, c1_q} <= backward_q ? {q, i} : {i, q};
+    if (no_channel_q) {c0_q, c1_q, c3_q} <= '0;
 
-    if (phase_i[0]) x_q <= step_priors;
-    else if (opening_i) x_q <= {OFF, OFF, OFF, ZERO};
-    else if (phase_i[1])
+    if (phase_q[0]) x_q <= step_priors;
+    else if (opening_q) x_q <= {OFF, OFF, OFF, ZERO};
+    else if (phase_q[1])
       x_q <= {result[3] + BITS'(c3_q), result[2], result[1] + BITS'(c1_q), result[0] + BITS'(c0_q)};
 
-    if (take_slips_i) y_q <= {slip1, slip2, slip1, ZERO};
+    if (take_slips_q) y_q <= {slip1, slip2, slip1, ZERO};
     else y_q <= {wide(late_q[2]), wide(late_q[1]), wide(late_q[0]), ZERO};
 
-    if (take_stored_i) late_q <= stored_i;
+    if (take_stored_q) late_q <= stored_i;
     else
       late_q <= {
         METRIC_BITS'(result[3] - result[0]),
@@ -89,7 +98,7 @@ module fx_trellis
   assign both  = BITS'(both_q) - BITS'(prior_q);
 
   always_ff @(posedge clk_i) begin
-    if (phase_i[0]) begin
+    if (phase_q[0]) begin
       {next_prior_q, prior_q, priors_q} <= {priors_q, first_q, second_q};
       {own_q, other_q, both_q} <= {late_q[3-STEP_10], late_q[2], late_q[3-STEP_11]};
     end else begin

@@ -2,13 +2,13 @@
 
 import pytest
 
-from fxmodel.design_file import load_design
+from fxmodel.design_file import change_design, load_design
 from fxmodel.hardware.cycles import predict_cycles
 from fxmodel.hardware.sim import simulate
-from fxmodel.hardware.variants import VARIANTS
+from fxmodel.hardware.variants import VARIANTS, variant
 from fxmodel.hardware.vector_cases import main_positions
 
-CASES = VARIANTS | {
+CASES = {
     "detect always": ("tiny", {"receiver.detect": "iteration", "receiver.window": 2}),
     "detectors in turns": ("tiny", {"hardware.circulants": 5, "code.circulant": 5}),
     "bound by the input": ("tiny", {"link.mapping": "none", "receiver.iterations": 1,
@@ -19,13 +19,12 @@ CASES = VARIANTS | {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [*VARIANTS, *CASES])
 def test_the_prediction_is_what_the_rtl_does(case):
-    source, keys = CASES[case]
-    design = load_design(source, keys)
+    design = load_design(*CASES[case]) if case in CASES else variant(case)
     (measured,) = simulate(design, blocks=["receiver"]).benches
     if design.coupled:
-        design = load_design(source, keys | {"code.positions": main_positions(design)})
+        design = change_design(design, {"code.positions": main_positions(design)})
     predicted = predict_cycles(design)
     assert measured.mismatches == 0
     assert predicted.latency_clocks == measured.latency_clocks
