@@ -86,10 +86,9 @@ class Columns {
 
   // Set one lane of a column that was last written with no shift.
   void set(int column, int lane, T word) const {
-    static_assert(kRepeats);
     T* words = reinterpret_cast<T*>(at(column));
     words[lane] = word;
-    if (lane < kLanes) words[lanes_ + lane] = word;
+    if (kRepeats && lane < kLanes) words[lanes_ + lane] = word;
   }
 
   // Words [column, lane], into an array that has room for one vector more.

@@ -29,14 +29,17 @@ class Decoder {
       : rows_(code.row_starts.size() - 1),
         totals_(totals),
         limits_(limits),
-        repeats_(arena.take<bool>(rows_)) {
+        repeats_(arena.take<bool>(rows_)),
+        overlaps_(arena.take<bool>(rows_)) {
     size_t degree = 1;
+    int32_t* last_row = arena.take<int32_t>(size_t(code.memory + 1) * code.columns);  // from 1 up
     for (int row = 0; row < rows_; ++row) {
       auto edges = code.edges.first(code.row_starts[row + 1]).subspan(code.row_starts[row]);
       degree = max(degree, edges.size());
-      for (size_t i = 1; i < edges.size(); ++i) {  // they are sorted
-        repeats_[row] |=
-            edges[i].delay == edges[i - 1].delay && edges[i].column == edges[i - 1].column;
+      for (const Edge edge : edges) {
+        const int last = std::exchange(last_row[edge.delay * code.columns + edge.column], row + 1);
+        repeats_[row] |= last == row + 1;
+        overlaps_[row] |= last == row;
       }
     }
     size_t words = degree * totals.chunks() + kWidth<Vector<T>> / kWidth<V>;
@@ -50,7 +53,10 @@ class Decoder {
               bool watch) {
     const bool plain = !Exact && !frozen && !arithmetic.clips;
     for (int row = 0; row < rows_;) {
-      if (plain && !watch) row = plain_rows(checks, row, arithmetic);
+      if (plain && !watch) {
+        row = arithmetic.narrowed ? plain_rows<!kFloating<V>>(checks, row, arithmetic)
+                                  : plain_rows<false>(checks, row, arithmetic);
+      }
       if (row == rows_) break;
       const int start = checks.row_starts[row], degree = checks.row_starts[++row] - start;
       if (!degree) continue;
@@ -62,55 +68,72 @@ class Decoder {
   }
 
  private:
-  // Nearly all the work: layered min-sum on different columns, in two passes over each row.
-  // Returns the first row, from `row` on, that is not of this kind.
+  struct Row {
+    const Tap* taps;
+    V* messages;
+    ptrdiff_t degree;
+  };
+
+  // Nearly all the work: layered min-sum on different columns. A row is read, and then written
+  // while the next is read, unless they overlap. Returns the first row from `row` on of another
+  // kind.
+  template <bool Narrowed>
   FX_APART int plain_rows(const Checks<V> checks, int row, const Arithmetic<V>& arithmetic) {
     const Totals totals = totals_;
     const ptrdiff_t chunks = totals.chunks();
-    const bool narrowed = !kFloating<V> && arithmetic.narrowed;
     V* const incoming = incoming_;
-    Replies<V> group_replies[kGroup];
-    Replies<V>* replies = Permuted ? group_replies : reinterpret_cast<Replies<V>*>(work_);
-    for (; row < rows_; ++row) {
-      const Tap* const first = checks.taps + checks.row_starts[row];
-      const Tap* const end = checks.taps + checks.row_starts[row + 1];
-      if (repeats_[row] || end - first < 2) break;
-      V* const messages = checks.messages + checks.row_starts[row] * chunks;
-      for (int group = 0; group < chunks; group += kGroup) {
-        Minima<V> found[kGroup];
-        FX_UNROLL for (auto& each : found) each = Minima<V>::none();
-        ptrdiff_t i = group;
-        for (const Tap* tap = first; tap != end; ++tap, i += chunks) {
-          const auto read = totals.read(*tap);
-          FX_UNROLL for (int g = 0; g < kGroup; ++g) {
-            V word = read[group + g] - messages[i + g];
-            incoming[i + g] = word;
-            found[g].take(word);
-          }
-        }
-        FX_UNROLL for (int g = 0; g < kGroup; ++g) {
-          replies[group + g] = Replies<V>::of(found[g], arithmetic);
-        }
+    auto* const replies = reinterpret_cast<Replies<V>*>(work_);
+    for (Row written{}, next{};; written = std::exchange(next, {})) {
+      if (row < rows_ && !repeats_[row] && !(written.degree && overlaps_[row])) {
+        const int start = checks.row_starts[row], degree = checks.row_starts[row + 1] - start;
+        if (degree > 1)
+          next = {checks.taps + start, checks.messages + start * chunks, degree}, ++row;
       }
+      if (!written.degree && !next.degree) return row;
       for (int group = chunks - kGroup; group >= 0; group -= kGroup) {
         Replies<V> reply[kGroup];
-        FX_UNROLL for (int g = 0; g < kGroup; ++g) reply[g] = replies[group + g];
-        ptrdiff_t i = group;
-        for (const Tap* next = first; next != end; ++next, i += chunks) {
-          const Tap tap = *next;
-          const int ahead = next[kTapsAhead].column;
-          FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) {
-            totals.prefetch(ahead, group + g);
-            prefetch(messages + i + g + kTapsAhead * chunks);
-            V word = incoming[i + g], message = reply[g].to(word), total = word + message;
-            messages[i + g] = message;
-            if (narrowed) total = clip(total, splat<V>(limits_[tap.column]));
-            totals.write(tap, group + g, total);
-          }
+        Minima<V> found[kGroup];
+        FX_UNROLL for (int g = 0; g < kGroup; ++g) {
+          reply[g] = replies[group + g];
+          found[g] = Minima<V>::none();
         }
+        ptrdiff_t edge = 0;
+        for (; edge < min(written.degree, next.degree); ++edge) {
+          write_edge<Narrowed>(totals, written, edge, group, incoming, reply);
+          read_edge(totals, next, edge, group, incoming, found);
+        }
+        for (; edge < written.degree; ++edge)
+          write_edge<Narrowed>(totals, written, edge, group, incoming, reply);
+        for (; edge < next.degree; ++edge) read_edge(totals, next, edge, group, incoming, found);
+        FX_UNROLL for (int g = 0; g < kGroup; ++g) replies[group + g] =
+            Replies<V>::of(found[g], arithmetic);
       }
     }
-    return row;
+  }
+
+  static FX_INLINE void read_edge(const Totals& totals, const Row& row, ptrdiff_t edge, int group,
+                                  V* incoming, Minima<V>* found) {
+    const auto read = totals.read(row.taps[edge]);
+    const ptrdiff_t i = edge * totals.chunks() + group;
+    FX_UNROLL for (int g = 0; g < kGroup; ++g) {
+      totals.prefetch(row.taps[edge + kTapsAhead].column, group + g);
+      prefetch(row.messages + i + g + kTapsAhead * totals.chunks());
+      const V word = read[group + g] - row.messages[i + g];
+      incoming[i + g] = word;
+      found[g].take(word);
+    }
+  }
+
+  template <bool Narrowed>
+  FX_INLINE void write_edge(const Totals& totals, const Row& row, ptrdiff_t edge, int group,
+                            const V* incoming, const Replies<V>* reply) const {
+    const Tap tap = row.taps[edge];
+    const ptrdiff_t i = edge * totals.chunks() + group;
+    FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) {
+      const V word = incoming[i + g], message = reply[g].to(word), total = word + message;
+      row.messages[i + g] = message;
+      totals.write(tap, group + g, Narrowed ? clip(total, splat<V>(limits_[tap.column])) : total);
+    }
   }
 
   // Any row, step by step as the model does it.
@@ -155,7 +178,8 @@ class Decoder {
         FX_UNROLL for (int g = 0; g < kGroup; ++g, ++messages) {
           prefetch(messages + kTapsAhead * totals.chunks());
           const V message = *outgoing++;
-          column[group + g] = read[group + g] + (message - std::exchange(*messages, message));
+          column[group + g] = read[group + g] + (message - *messages);
+          *messages = message;
         }
       }
       totals.write(*tap, column);
@@ -194,7 +218,7 @@ class Decoder {
   int rows_;
   Totals totals_;
   const T* limits_;
-  bool* repeats_;  // by row: whether it holds a column twice
+  bool *repeats_, *overlaps_;  // by row: whether it holds a column twice, or one of the row before
   V *read_, *incoming_, *outgoing_, *work_;
 };
 

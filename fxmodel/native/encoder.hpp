@@ -12,8 +12,11 @@ static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "words are cut up lowes
 using Bytes = Vector<uint8_t>;
 constexpr int kBytes = sizeof(Bytes);
 
+template <bool Permuted>
 class Encoder {
  public:
+  using Bits = Columns<Bytes, 1, Permuted>;
+
   Encoder(Arena& arena, const TransmitterPlan& plan)
       : plan_(plan),
         lanes_(plan.code.circulant),
@@ -32,7 +35,7 @@ class Encoder {
     packed_checks_ = arena.take<uint8_t>(checks / 8 + 8);
   }
 
-  const Columns<Bytes>& bits() const { return bits_; }
+  const Bits& bits() const { return bits_; }
 
   // Make the next position of a frame. Returns its first column in `bits`.
   int encode(Frame frame, uint64_t position) {
@@ -65,7 +68,7 @@ class Encoder {
   }
 
   FX_APART void draw(uint64_t key, int first_column, const uint8_t* information) {
-    const Columns<Bytes> bits = bits_;
+    const Bits bits = bits_;
     const int lanes = lanes_, columns = columns_, words = (lanes + 63) / 64;
     for (int column = 0; column < columns; ++column, information += lanes) {
       for (int chunk = bits.chunks(); chunk--;) {
@@ -119,7 +122,7 @@ class Encoder {
 
   const TransmitterPlan& plan_;
   const int lanes_, columns_, history_;
-  const Columns<Bytes> bits_;  // the m_s positions before, then those of a stage
+  const Bits bits_;  // the m_s positions before, then those of a stage
   Bytes* column_;
   uint8_t* information_[2];  // of the steady stage and of the tail
   uint8_t *checks_, *packed_checks_;

@@ -14,7 +14,7 @@ struct Exchange {
   Totals totals;
   Arithmetic<V> arithmetic;
   const Word<V>* limits;  // by column
-  const Tap* taps;
+  List<Tap> taps;
   int first_column, chunk;
   int next_column;  // the first of the position that comes next
   V* detected;      // the detector's last outputs; between `take` and `give`, what the checks say
@@ -23,7 +23,12 @@ struct Exchange {
   FX_INLINE V take(ptrdiff_t bit) const {
     const Tap tap = taps[bit];
     if (tap.column == kFiller) return splat<V>(arithmetic.certain);
-    if (kFloating<V>) totals.prefetch(next_column + bit, chunk);  // these outgrow the cache
+    if constexpr (kFloating<V>) {  // a window of these outgrows the second cache
+      totals.prefetch(next_column + bit, chunk);
+    } else {
+      totals.prefetch(first_column + taps[min<size_t>(bit + 12, taps.size() - 1)].column, chunk);
+      prefetch(detected + bit + 12);
+    }
     return detected[bit] =
                totals.read({first_column + tap.column, tap.shift})[chunk] - detected[bit];
   }

@@ -40,7 +40,12 @@ Receiver* new_receiver(const ReceiverPlan& plan) {
   return new_window<int32_t>(plan);
 }
 
-Transmitter* new_transmitter(const TransmitterPlan& plan) { return new Source(plan); }
+Transmitter* new_transmitter(const TransmitterPlan& plan) {
+  if constexpr (kCanPermute<Bytes>) {
+    if (plan.code.circulant <= kPermutedLanes) return new Source<kCanPermute<Bytes>>(plan);
+  }
+  return new Source<false>(plan);
+}
 
 }  // namespace
 

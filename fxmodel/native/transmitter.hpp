@@ -6,7 +6,10 @@
 namespace fx {
 namespace {
 
+template <bool Permuted>
 class Source final : public Transmitter {
+  using Bits = typename Encoder<Permuted>::Bits;
+
  public:
   explicit Source(const TransmitterPlan& plan)
       : plan_(plan),
@@ -54,8 +57,8 @@ class Source final : public Transmitter {
   }
 
   // A label from some bits of a symbol, the most significant first. `gray` undoes a Gray code.
-  static FX_INLINE Bytes gather(const Columns<Bytes>& bits, int first_column, const Tap* taps,
-                                int count, int chunk, bool gray) {
+  static FX_INLINE Bytes gather(const Bits& bits, int first_column, const Tap* taps, int count,
+                                int chunk, bool gray) {
     Bytes label{};
     for (const Tap* tap = taps; tap < taps + count; ++tap) {
       Bytes bit = gray ? label & 1 : Bytes{};
@@ -67,7 +70,7 @@ class Source final : public Transmitter {
 
   // Each symbol's place in `plan_.points`. Differential steps and slips both turn all that follows.
   FX_APART void modulate(int first_column) {
-    const Columns<Bytes> bits = encoder_.bits();
+    const Bits bits = encoder_.bits();
     const LinkPlan link = plan_.link;
     const size_t lanes = lanes_, chunks = bits.chunks();
     const uint8_t last_turn = plan_.slip_bounds.size(), *slips = slips_;
@@ -99,35 +102,47 @@ class Source final : public Transmitter {
     alignas(64) uint64_t words[kBlock];
     alignas(64) uint32_t indices[2 * kBlock];
     alignas(64) Piece pieces[2 * kBlock];
-    alignas(64) Point sent[kBlock];
+    alignas(64) float sent_i[kBlock], sent_q[kBlock];
     alignas(64) float noise[2 * kBlock];
     const auto* halves = reinterpret_cast<const uint32_t*>(words);
+    const Piece* table = plan_.pieces.data();
     const float sigma = plan_.sigma, gain = plan_.gain;
     for (size_t first = 0; first < symbols_; first += kBlock) {
       const size_t count = min(kBlock, symbols_ - first);
       random_words(key, first, count, words);
       for (size_t i = 0; i < 2 * count; ++i) indices[i] = piece_index(halves[i]);
-      look_up(plan_.pieces.data(), indices, 2 * count, pieces);
-      look_up(plan_.points.data(), points_ + first, count, sent);
+      FX_UNROLL for (size_t i = 0; i < 2 * count; ++i) pieces[i] = table[indices[i]];
+      place(points_ + first, count, sent_i, sent_q);
       for (size_t i = 0; i < 2 * count; ++i) noise[i] = sigma * normal(halves[i], pieces[i]);
       for (size_t i = 0; i < count; ++i) {
-        i_out[first + i] = (sent[i].i + noise[2 * i]) * gain;
-        q_out[first + i] = (sent[i].q + noise[2 * i + 1]) * gain;
+        i_out[first + i] = (sent_i[i] + noise[2 * i]) * gain;
+        q_out[first + i] = (sent_q[i] + noise[2 * i + 1]) * gain;
       }
     }
   }
 
-  template <class Entry, class Index>
-  static FX_INLINE void look_up(const Entry* table, const Index* indices, size_t count,
-                                Entry* out) {
-    FX_UNROLL for (size_t i = 0; i < count; ++i) out[i] = table[indices[i]];
+  // The I and Q of some points. Choosing among four is quicker than looking them up.
+  FX_INLINE void place(const uint8_t* points, size_t count, float* __restrict i_out,
+                       float* __restrict q_out) const {
+    const List<Point> table = plan_.points;
+    if (table.size() == 4) {
+      const Point a = table[0], b = table[1], c = table[2], d = table[3];
+      for (size_t i = 0; i < count; ++i) {
+        const int32_t point = points[i];
+        i_out[i] = point > 1 ? (point > 2 ? d.i : c.i) : (point > 0 ? b.i : a.i);
+        q_out[i] = point > 1 ? (point > 2 ? d.q : c.q) : (point > 0 ? b.q : a.q);
+      }
+    } else {
+      for (size_t i = 0; i < count; ++i)
+        i_out[i] = table[points[i]].i, q_out[i] = table[points[i]].q;
+    }
   }
 
   const TransmitterPlan plan_;
   const int lanes_;
   const size_t symbols_;
   Arena arena_;
-  Encoder encoder_;
+  Encoder<Permuted> encoder_;
   uint8_t *slips_, *points_;  // [step, lane]
   uint8_t* lane_turns_;       // the turn before each segment
   Bytes* turns_;              // [step, chunk]: the turn since its segment began

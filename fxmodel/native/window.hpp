@@ -214,7 +214,7 @@ class Window final : public Receiver {
     return {totals_,
             arithmetic_,
             limits_,
-            taps.data(),
+            taps,
             position.first_column,
             chunk,
             (position.first_column + columns_) % (slots_ * columns_),

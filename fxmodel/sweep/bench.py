@@ -188,7 +188,7 @@ def _peak_memory(positions: int) -> int:
 def run_benchmark(seconds: float = 1.0) -> Benchmark:
     """Every figure, with each rate timed for about `seconds`."""
     chain, regular = load_design(CHAIN_PRESET), regular_design()
-    jobs = {model: _chain_job(chain, model) for model in MODELS}
+    jobs = {model: _chain_job(chain, model, 5 if model == "fixed" else 1) for model in MODELS}
     jobs |= {"decoder": decoder_job(regular), "numpy": _numpy_job(chain)}
     if ldpc := _ldpc_job(regular):
         jobs["ldpc"] = ldpc
