@@ -46,14 +46,13 @@ async def decoder(tb: Bench) -> None:
 
     for run, (passes,) in enumerate(runs["passes"]):
         await _load(tb, f"run {run}", given[run])
-        tb.drive(
-            present_i=pack(runs["present"][run, ::-1], 1), check_page_i=~run % rtl["MAX_WINDOW"]
-        )
+        page = -runs["fresh"][: run + 1].sum() % rtl["MAX_WINDOW"]
+        tb.drive(present_i=pack(runs["present"][run, ::-1], 1), check_page_i=page)
         for index in range(passes):
             where = f"run {run}, pass {index}"
             tb.drive(clear_i=1)
             await tb.tick(where)
-            tb.drive(clear_i=0, valid_i=1, fresh_i=index == 0)
+            tb.drive(clear_i=0, valid_i=1, fresh_i=index == 0 and runs["fresh"][run, 0])
             await tb.wait_for(where, "ready_o")
             tb.drive(valid_i=0)
             await tb.wait_for(where, "busy_o", 0)

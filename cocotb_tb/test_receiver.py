@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import cocotb
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles, Event, FallingEdge, ReadOnly, Timer
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 from fxmodel.cocotb_tb.bench import PERIOD_NS, Bench, bench, pack, unpack
@@ -155,13 +156,18 @@ async def _with_gaps_and_resets(streams: Streams, frames: Sequence[Frame], stop:
     streams.send(frames)
     await streams.until()
 
+    # The resets fall in mid-output, and then at moments spread over the work on a frame.
     witness, victim = frames[-2:]
-    streams.send([victim, victim])
+    resets, first_out_ns = streams.tb.job["resets"], 0
+    streams.send([victim])
     await streams.until(len(streams.due) - (shape["columns"] + 1) // 2)
-    await streams.reset()
-    streams.send([witness, victim])
-    await streams.until(victim.positions * shape["columns"])
-    await Timer(PERIOD_NS * streams.random.randint(1, stop // 2 + 1), "ns")
+    for index in range(resets):
+        await streams.reset()
+        began_ns = get_sim_time("ns")
+        streams.send([witness, victim])
+        await streams.until(len(streams.due) - shape["columns"])
+        first_out_ns = first_out_ns or int(get_sim_time("ns") - began_ns)
+        await Timer(first_out_ns * (index + streams.random.random()) // resets + 1, "ns")
     await streams.reset()
     streams.send([witness], streams.tb.job["cut_frames"])
     await streams.until()

@@ -10,6 +10,7 @@ class Fault:
     right: str  # text that the module has just once
     wrong: str
     design: str = "tiny"  # of variants.py
+    bench: str = "receiver"
 
 
 # fmt: off
@@ -54,7 +55,7 @@ FAULTS = (
           "  localparam int STEP_11 = NATURAL ? 3 : 2",
           "3;\n  localparam int STEP_11 = 2", "narrow"),
     Fault("trellis", "an impossible state is only unlikely",
-          "OFF = BITS'(-SPREAD)", "OFF = BITS'(-SPREAD / 2)"),
+          "OFF = BITS'(-SPREAD)", "OFF = BITS'(-SPREAD / 4)"),
     Fault("interleaver", "the prior holds the detector's own output",
           "SUM_BITS'(total) - SUM_BITS'(old_llr)", "SUM_BITS'(total)"),
     Fault("interleaver", "a filler bit is not known",
@@ -70,7 +71,7 @@ FAULTS = (
     Fault("exchange", "beta does not come from the next position",
           "<= {alpha_i, beta_i}", "<= {alpha_i, PATH_BITS'(0)}"),
     Fault("samples", "the part of a word is chosen a clock early",
-          "word[part_2]", "word[part_1]", "wide"),
+          "word[part_2]", "word[part_1]", "coherent"),
     # Decoder
     Fault("check_node", "a row's minima leak into the next",
           ".clear_i(last || rst_i)", ".clear_i(rst_i)"),
@@ -85,7 +86,7 @@ FAULTS = (
     Fault("decoder", "the pipeline is not drained",
           "commands_q != '0 || drain_q != '0", "commands_q != '0"),
     Fault("decoder", "it stops early although a decision changed",
-          " && !(|flipped)", "", "tiny-block"),
+          " && !(|flipped)", "", "tiny", "decoder"),
     Fault("decoder", "it stops early although a check failed",
           " && !(last_4 && |syndrome_q)", "", "tiny-block"),
     Fault("edge", "a column that is twice in a row gets one change",

@@ -1,6 +1,6 @@
 """`python -m fxmodel.hardware.mutants`: plant faults in copies of the RTL, one at a time.
 
-Each must make the whole receiver's bench fail on the standard vectors of a small design.
+Each must make a bench of `fxmodel sim` fail on the standard vectors of a small design.
 """
 
 import argparse
@@ -28,7 +28,7 @@ def planted(fault: Fault) -> dict[str, bytes]:
 
 
 def first_mismatch(
-    name: str, files: Mapping[str, bytes], block: str = "receiver", simulator: str = "verilator"
+    name: str, files: Mapping[str, bytes], block: str, simulator: str = "verilator"
 ) -> str | None:
     """What a bench finds in these files. RTL that does not compile is an error."""
     design = variant(name)
@@ -39,16 +39,16 @@ def first_mismatch(
 def run(faults: Sequence[Fault]) -> int:
     """Print each fault's fate, and return how many were not caught."""
     mutants = [planted(fault) for fault in faults]
-    for name in dict.fromkeys(fault.design for fault in faults):
-        if found := first_mismatch(name, reference_files(variant(name))):
+    for name, bench in dict.fromkeys((fault.design, fault.bench) for fault in faults):
+        if found := first_mismatch(name, reference_files(variant(name)), bench):
             raise FxError(f"{name} fails with no fault planted: {found}")
     survivors = 0
     for fault, files in zip(faults, mutants, strict=True):
-        found = first_mismatch(fault.design, files)
+        found = first_mismatch(fault.design, files, fault.bench)
         if found and found.startswith(BROKE_OFF):
             raise FxError(f"{fault.module}, {fault.what}: {found}")
         survivors += found is None
-        fate = f"caught on {fault.design}, {found}" if found else "SURVIVED"
+        fate = f"caught on {fault.design}, {fault.bench}: {found}" if found else "SURVIVED"
         print(f"{fault.module}, {fault.what}: {fate}", flush=True)
     print(f"{len(faults) - survivors} of {len(faults)} faults caught")
     return survivors

@@ -15,12 +15,11 @@ from fxmodel.design import Design
 from fxmodel.design_keys import shown, unknown
 from fxmodel.errors import FxError
 from fxmodel.files import replacing
-from fxmodel.hardware.parameters import RtlParameters, check_rtl, rtl_parameters, write_rtl
+from fxmodel.hardware.parameters import TOP, RtlParameters, check_rtl, rtl_parameters, write_rtl
 from fxmodel.hardware.simulators import SIMULATORS, Build, run_program
 from fxmodel.hardware.vector_set import VectorSet, read_vectors
 from fxmodel.hardware.vectors import cached_vectors
 
-TOP = "fx_receiver"
 BROKE_OFF = "the simulation broke off"
 BLOCKS = (
     "demapper",
@@ -170,6 +169,7 @@ def run_benches(
         "vectors": str(vectors.folder.resolve()),
         "constants": rtl.constants,
         "cut_frames": not own,
+        "resets": 16 if base.simulator == "verilator" else 1,  # Icarus is 20 times slower
         "places": rtl.layout.places,
         "patience": 4 * slowness * (stops * _stop_clocks(design, vectors) + shape["symbols"]),
         "block_patience": 16 * (shape["memory"] + 1) * (shape["edges"] + shape["columns"] + 64),

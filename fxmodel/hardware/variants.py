@@ -6,10 +6,10 @@ from fxmodel.design import Design
 from fxmodel.design_file import load_design
 from fxmodel.hardware.cache import cached
 
-# Uneven rows, columns of degree 1 to 3, and an odd number of them sent.
+# Uneven rows, columns of degree 2 and 3, and an odd number of them sent.
 _PUNCTURED = """8 3 5
-0 1 -1 3 2 4 0 -1
-2 -1 0 -1 -1 1 -1 -1
+0 1 -1 3 2 4 0 2
+2 -1 0 -1 3 1 -1 -1
 4 3 1 0 -1 -1 2 0
 0 1 1 1 1 1 1 1
 """
@@ -29,7 +29,7 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
         },
     ),
     "16qam": ("tiny-block", {"link.modulation": "16qam"}),
-    "coherent": ("tiny-block", {"link.mapping": "none", "link.gamma": 0}),
+    "coherent": ("tiny-block", {"link.mapping": "none", "link.gamma": 0, "hardware.circulants": 3}),
     "wide": ("tiny", {"hardware.circulants": 6}),
     "doubled": (
         "tiny",

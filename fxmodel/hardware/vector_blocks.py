@@ -178,31 +178,57 @@ def _chain_bits(kit: Kit) -> np.ndarray:
     )
 
 
+def _weakened(kit: Kit, start: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """`totals` after new detector outputs have left two bits of the last check barely right.
+
+    The next pass then finds every check held, and yet changes a decision.
+    """
+    code, limit = kit.code, kit.widths.detector.limit
+    row = code.row_slices[-1]
+    weakest = np.argsort(code.variable_degrees[code.edges[row, 1]], kind="stable")[:2]
+    taps, changed = code.taps[row][weakest, 0], totals.copy()
+    from_checks = (totals - start).flat[taps]
+    detected = np.clip(-from_checks - (start.flat[taps] < 0), -limit, limit)
+    changed.flat[taps] = from_checks + detected
+    return changed
+
+
 def _decoder(kit: Kit) -> Tables:
-    """Runs of passes over one check position. A run starts with no messages."""
+    """Runs of passes over one check position. The last keeps the messages of the one before."""
     code, limit = kit.code, kit.widths.detector.limit
     span, signs = code.memory + 1, 1 - 2 * _chain_bits(kit).astype(np.int32)
     noisy = np.clip(signs * (limit + 1 >> 1) + kit.soft(limit, *signs.shape), -limit, limit)
-    runs = [(noisy, 0, span, 3), (signs * limit, 0, span, 2)]
-    if code.memory:
-        runs += [(-noisy, span - 1, span, 2), (noisy, 0, 1, 2)]
-    masks, given, totals, quiet = [], [], [], []
-    for start, first, end, passes in runs:
-        present = (first <= np.arange(span)) & (np.arange(span) < end)
+    messages = np.zeros((len(code.edges), kit.lanes), np.int32)
+    runs, given, totals, quiet = [], [], [], []
+
+    def run(start: np.ndarray, passes: int, slots: slice = slice(None), fresh: bool = True) -> None:
+        present = np.isin(np.arange(span), np.arange(span)[slots])
         state = (start * present[:, None, None]).astype(np.int32)
-        messages = np.zeros((len(code.edges), kit.lanes), np.int32)
-        masks.append(present)
-        given.append(np.vstack(list(state)))
+        messages[:] *= not fresh
+        runs.append((passes, fresh, present))
+        given.append(state.copy())
         for _ in range(passes):
             quiet.append(decode(code, state, messages, present, kit.fixed))
-            totals.append(np.vstack(list(state)))
-    bits = kit.widths.total.bits
+            totals.append(state.copy())
+
+    run(noisy, 3)
+    run(signs * limit, 2)
+    if code.memory:
+        run(-noisy, 2, slice(-1, None))
+        run(noisy, 2, slice(1))
+    run(signs * min(kit.fixed.format.offset + 3, limit), 1)
+    run(_weakened(kit, given[-1], totals[-1]), 1, fresh=False)
+    passes, fresh, present = map(np.array, zip(*runs, strict=True))
+    before, after = (
+        table(total=signed(np.reshape(states, (-1, kit.lanes)), kit.widths.total.bits))
+        for states in (given, totals)
+    )
     return {
         "decoder_runs.hex": table(
-            passes=unsigned([run[-1] for run in runs], 16), present=unsigned(np.array(masks), 1)
+            passes=unsigned(passes, 16), fresh=unsigned(fresh, 1), present=unsigned(present, 1)
         ),
-        "decoder_input.hex": table(total=signed(np.vstack(given), bits)),
-        "decoder_expected.hex": table(total=signed(np.vstack(totals), bits)),
+        "decoder_input.hex": before,
+        "decoder_expected.hex": after,
         "decoder_quiet_expected.hex": table(quiet=unsigned(quiet, 1)),
     }
 

@@ -194,6 +194,10 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
     size = min(design.format.offset + 3, limit)
     yield replace(hard, samples=np.where(hard.samples < 0, -size, size))
 
+    # The offset erases every message, so no decision changes although checks fail.
+    faint = case("faint", 1, level, window=1, iterations=2, flags=1 | early)
+    yield replace(faint, samples=np.sign(faint.samples) * min(max(design.format.offset, 1), limit))
+
     yield case(
         "short_chain", 1, level - 1, flags=0, iterations=1, penalty1=share(6), penalty2=share(2)
     )
