@@ -11,6 +11,8 @@ from .design_file import load_design as load_design
 from .design_file import save_design as save_design
 from .errors import FxError as FxError
 from .formats import Format as Format
+from .hardware.export import export_design as export_design
+from .hardware.hls import simulate_hls as simulate_hls
 from .hardware.sim import simulate as simulate
 from .hardware.vector_set import read_vectors as read_vectors
 from .hardware.vectors import write_vectors as write_vectors
