@@ -169,7 +169,7 @@ def run_benches(
         "vectors": str(vectors.folder.resolve()),
         "constants": rtl.constants,
         "cut_frames": not own,
-        "resets": 16 if base.simulator == "verilator" else 1,  # Icarus is 20 times slower
+        "resets": 1 if base.optimize or base.simulator == "icarus" else 16,  # many, where quick
         "places": rtl.layout.places,
         "patience": 4 * slowness * (stops * _stop_clocks(design, vectors) + shape["symbols"]),
         "block_patience": 16 * (shape["memory"] + 1) * (shape["edges"] + shape["columns"] + 64),
