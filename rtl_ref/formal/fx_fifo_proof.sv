@@ -34,7 +34,7 @@ module fx_fifo_proof #(
 
   logic [$clog2(DEPTH):0] stored;
   logic [$clog2(DEPTH)-1:0] place;
-  assign stored = dut.write_q - dut.read_q;
+  assign stored = {!ready_o, $bits(place)'(dut.write_q - dut.read_q)};
   assign place  = dut.read_q + ahead_q - valid_o;
 
   always_comb begin
@@ -46,8 +46,10 @@ module fx_fifo_proof #(
       ready_unless_full : assert (ready_o == (count_q - valid_o < DEPTH));
       // Lemmas: they tie the inside to the counts above, so that the induction closes.
       lemma_count : assert (count_q == stored + valid_o && stored <= DEPTH);
+      lemma_flag : assert (dut.stored_q == (stored != 0));
       lemma_ahead : assert (!following_q || ahead_q < count_q);
-      lemma_word : assert (!following_q || ahead_q < valid_o || dut.u_ram.words[place] == word_q);
+      lemma_word : assert (!following_q || ahead_q < valid_o
+          || dut.u_ram.words[place] == word_q);
       full : cover (count_q == DEPTH + 1 && following_q && ahead_q == DEPTH);
       followed_word_leaves : cover (following_q && ahead_q == 0 && popped && pushed);
     end

@@ -67,7 +67,7 @@ module fx_output_proof
   always_ff @(posedge clk_i) issued_q <= rst_i ? '0 : {issued_q, dut.issue};
 
   always_comb begin
-    stored = dut.u_buffer.write_q - dut.u_buffer.read_q;
+    stored = {!dut.u_buffer.ready_o, $bits(place)'(dut.u_buffer.write_q - dut.u_buffer.read_q)};
     in_flight = $countones(issued_q);
     all_written = owed_q != 0 && !dut.reading_q && issued_q == '0;
     ends_marked = !dut.waiting || dut.ends == (owed_q == 1);
@@ -80,6 +80,7 @@ module fx_output_proof
     end
     if (started_q) begin
       lemma_room : assert (dut.under_way_q <= DEPTH && stored <= DEPTH);
+      lemma_flag : assert (dut.u_buffer.stored_q == (stored != 0));
       lemma_under_way : assert (dut.under_way_q == in_flight + stored + dut.waiting);
       lemma_column : assert (!dut.reading_q || dut.column_q < COLUMNS);
       lemma_owed : assert (owed_q
