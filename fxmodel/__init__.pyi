@@ -11,11 +11,16 @@ from .design_file import load_design as load_design
 from .design_file import save_design as save_design
 from .errors import FxError as FxError
 from .formats import Format as Format
+from .hardware.cycles import predict_cycles as predict_cycles
 from .hardware.export import export_design as export_design
 from .hardware.hls import simulate_hls as simulate_hls
+from .hardware.parameters import write_rtl as write_rtl
 from .hardware.sim import simulate as simulate
+from .hardware.synth import synthesize as synthesize
 from .hardware.vector_set import read_vectors as read_vectors
 from .hardware.vectors import write_vectors as write_vectors
+from .link.channel import Channel as Channel
+from .receiver.settings import tune as tune
 from .receiver.widths import derive_widths as derive_widths
 from .receiver.widths import memory_bits as memory_bits
 from .sweep.ber import measure_ber as measure_ber

@@ -37,10 +37,13 @@ def form_of(path: Path) -> str:
     return "npy" if suffix == ".npy" else "text" if suffix in _TEXT else "raw"
 
 
-def _existing(source: str | Path) -> Path:
+def _source_form(source: Source) -> str:
+    """An array in memory is read like a mapped one."""
+    if not isinstance(source, str | Path):
+        return "npy"
     if not os.path.isfile(source):  # noqa: PTH113  (Path.is_file raises on an overlong name)
         raise FxError(f"{source}: no such file; check the path")
-    return Path(source)
+    return form_of(Path(source))
 
 
 def _mapped(source: Source) -> np.ndarray:
@@ -90,8 +93,7 @@ def _text_samples(path: Path) -> Iterator[np.ndarray]:
 
 def read_samples(source: Source) -> Iterator[np.ndarray]:
     """Pieces [sample]: complex, or real if the source has one number a sample."""
-    form = form_of(_existing(source)) if isinstance(source, str | Path) else "npy"
-    name = name_of(source)
+    form, name = _source_form(source), name_of(source)
     if form == "text":
         yield from _text_samples(Path(name))
     elif form == "raw":
@@ -116,8 +118,7 @@ def _text_bits(path: Path) -> Iterator[np.ndarray]:
 
 def read_bits(source: Source) -> Iterator[np.ndarray]:
     """Pieces of uint8 zeros and ones."""
-    form = form_of(_existing(source)) if isinstance(source, str | Path) else "npy"
-    name = name_of(source)
+    form, name = _source_form(source), name_of(source)
     if form == "text":
         yield from _text_bits(Path(name))
     elif form == "raw":
