@@ -4,7 +4,7 @@
 #include "decoder.hpp"
 #include "demapper.hpp"
 #include "detector.hpp"
-#include "exchange.hpp"
+#include "interleaver.hpp"
 
 namespace fx {
 namespace {
