@@ -38,11 +38,10 @@ class Capture:
             axes = np.array([symbols.real, symbols.imag], float) / self.amplitude
             yield link.from_time_order(np.clip(axes, -1e6, 1e6).astype(np.float32))
 
-    def scaled(self, position: np.ndarray, settings: Settings, model: str) -> np.ndarray:
-        """A position as the receiver takes it: in LSBs for `fixed`, otherwise in LLRs."""
-        if not self.quantized:
-            return position * np.float32(settings.gain)
-        return position * np.float32(1 if model == "fixed" else self.design.format.step)
+    def scaled(self, position: np.ndarray, settings: Settings) -> np.ndarray:
+        """A position as a receiver with these settings takes it."""
+        applied = tune(self.design, self.channel).gain if self.quantized else 1.0
+        return position * np.float32(settings.gain / applied)
 
 
 def _survey(design: Design, source: Source, quantized: bool) -> tuple[int, np.ndarray]:

@@ -58,11 +58,11 @@ def decode_positions(
         settings = tune(tuned, capture.channel, model)
         assumed = assumed_channel(tuned, capture.channel).slip_probability
         heard, kept = tee(islice(arriving, design.positions))
-        samples = (capture.scaled(position, settings, model) for position in heard)
+        samples = (capture.scaled(position, settings) for position in heard)
         for index, decoded in enumerate(receive(tuned, model, settings, samples)):
             position = next(kept)
             if adapt and decoded.checks_held:
-                llrs = capture.scaled(position, exact, "float").astype(float)
+                llrs = capture.scaled(position, exact).astype(float)
                 tracker.observe(llrs, exact.threshold, decoded.bits)
             totals = decoded.totals[encoder.information(index, design.positions)]
             llrs = (totals * unit).astype(np.float32)

@@ -65,7 +65,7 @@ def write_capture_vectors(capture: Capture, folder: str | Path) -> VectorSet:
     design = capture.design
     _check(design, Path(folder), capture.frames * design.positions)
     settings, quantize = tune(design, capture.channel), Fixed(design).sample
-    words = [quantize(capture.scaled(raw, settings, "fixed")) for raw in capture.positions()]
+    words = [quantize(capture.scaled(raw, settings)) for raw in capture.positions()]
     origin = {"esn0_db": round(capture.channel.esn0_db, 4)}
     cases = [
         Case("capture", Fields.of(settings), samples, True, origin)

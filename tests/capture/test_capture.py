@@ -92,6 +92,15 @@ def test_quantized_samples_give_the_same_soft_values_as_their_floats():
         decode(TINY, words)
 
 
+@pytest.mark.parametrize("model", ["fixed", "float", "reference"])
+def test_quantized_16qam_decodes_where_its_gain_is_capped(model):
+    design = load_design("tiny", {"link.modulation": "16qam", "format.sample_bits": 6})
+    bits, samples = send(design, 20)
+    gain = tune(design, Channel(20.0)).gain
+    words = Format(6).quantize(np.column_stack([samples.real, samples.imag]) * gain)
+    assert np.array_equal(decode(design, words, model=model, esn0_db=20, quantized=True).bits, bits)
+
+
 def test_the_positions_that_failed_are_reported(cli, tmp_path):
     _, samples = send(TINY, 12)
     size = build_link(TINY).symbols
