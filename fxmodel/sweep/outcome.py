@@ -7,7 +7,7 @@ from fxmodel.design import Design
 from fxmodel.sweep.counts import Measurement, Stop, as_curve
 from fxmodel.sweep.frames import Point, information_bits
 from fxmodel.sweep.levels import to_esn0_db
-from fxmodel.sweep.required import FULL_POINTS, Required, find_required
+from fxmodel.sweep.required import FULL_POINTS, Required, find_required, too_short
 from fxmodel.sweep.runner import Plan, Runner
 from fxmodel.sweep.spec import Sweep, Variant, simulated
 
@@ -43,14 +43,19 @@ class Outcome:
         return None if own is None or other is None else round(own - other, 4)
 
     def floor(self, sweep: Sweep) -> str | None:
-        """One of none, shared (the first baseline falls no faster) and own, if it was probed."""
+        """If probed: none, shared (the first baseline falls no faster), own or undecided."""
         if self.curve.probe is None:
             return None
+        if too_short(self.curve.probe, sweep.floor_threshold):
+            return "undecided"
         if self.curve.probe.ber <= sweep.floor_threshold:
             return "none"
         first = next(iter(self.baselines.values()), None)
         shared = first and first.probe and self.curve.probe.ber <= FLOOR_FACTOR * first.probe.ber
         return "shared" if shared else "own"
+
+    def clear_of_floor(self, sweep: Sweep) -> bool:
+        return self.floor(sweep) not in ("own", "undecided")
 
     def close(self, sweep: Sweep, max_loss_db: float) -> bool:
         loss = self.loss_db(sweep.compared[0])

@@ -118,7 +118,7 @@ def _loss_plot(
             label = plain(name or results["name"])
             axes.plot([x for x, _ in found], [y for _, y in found], label=label, ls=line, **look)
             floors += [(x_of(v), y_of(v)) for v in group if v["floor"] == "own"]
-            lost += [x_of(v) for v in group if v["required"] is None]
+            lost += [x_of(v) for v in group if v["required"] is None and not v["undecided"]]
         if floors := [pair for pair in floors if pair[1] is not None]:
             ring: Any = {"color": "black", "markerfacecolor": "none", "markersize": 11}
             axes.plot(*zip(*floors, strict=True), "o", label="has a floor", **ring)

@@ -51,6 +51,7 @@ def _curve(sweep: Sweep, curve: Curve, design: Design, choice: Changes) -> Docum
         "design": to_tables(design),
         "code_digest": build_link(design).code.digest,
         "required": _required(sweep, curve),
+        "undecided": bool(curve.required and curve.required.undecided),
         "points": [point_record(m, sweep.symbol_rate_gbd) for m in curve.points],
     }
 

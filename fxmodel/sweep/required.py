@@ -7,16 +7,19 @@ is cheap. So the search comes from the noisy side, and only the last points run 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from fxmodel.design import Design
 from fxmodel.sweep.counts import Measurement, Stop, as_curve
 from fxmodel.sweep.frames import Point, information_bits
+from fxmodel.sweep.intervals import ber_bound
 from fxmodel.sweep.levels import bits_per_symbol
 from fxmodel.sweep.runner import Plan
 
 STEP_DB = 0.05
 REACH_DB = 12  # the search keeps this close to Shannon's bound
 FULL_POINTS = 4  # about what a search costs, in points run to their limit of bits
+LEAST_ERRORS = 10  # to show that a BER is met, the bits must be enough to hold this many
 _CLIFF = 1000  # a step over which the BER falls by more than this is halved
 _GLANCE = 1 / 32  # the share of a point's bits that the first, rough pass takes
 
@@ -34,6 +37,7 @@ class Required:
     low_db: float | None
     high_db: float | None
     curve: list[Measurement]
+    undecided: bool = False  # no figure, because the points stopped with too few bits
 
 
 def default_stop(target_ber: float) -> Stop:
@@ -76,6 +80,22 @@ def _between(low: Measurement, high: Measurement, target: float) -> float:
     return round(low.esn0_db + share * (high.esn0_db - low.esn0_db), 4)
 
 
+def too_short(m: Measurement, ber: float) -> bool:
+    """Whether it ran out of bits or time before it could have shown an excess over `ber`."""
+    return m.ber <= ber and m.stopped_on != "frame_errors" and round(m.bits * ber, 6) < LEAST_ERRORS
+
+
+def _surely_below(curve: list[Measurement], target: float, from_db: float) -> list[float]:
+    """On a cliff a point can miss its neighbour's stalls by luck, so it must allow for them."""
+    return [
+        m.esn0_db
+        for before, m in pairwise(curve)
+        if m.esn0_db >= from_db
+        and m.ber_high <= target
+        and all(ber_bound(m.frames, m.bits // m.frames, n) <= target for _, n in before.failures)
+    ]
+
+
 def find_required(
     design: Design,
     target_ber: float,
@@ -108,19 +128,24 @@ def find_required(
     if first == span.stop:
         return Required(None, False, None, None, as_curve(seen))
     high = yield from measure(first, full)
+    if too_short(high, target_ber):
+        return Required(None, False, None, None, as_curve(seen), undecided=True)
     if first == span[0]:
         return Required(high.esn0_db, True, None, None, as_curve(seen))
     low = yield from measure(first - 1, full)
     if low.ber > _CLIFF * high.ber:
         middle = yield from measure(first - 0.5, full)
         low, high = (low, middle) if middle.ber <= target_ber else (middle, high)
-    if high.bit_errors and high.ber_high > target_ber:  # one more may close the interval
-        yield from measure(first + 1, full)
+    sure = _surely_below(as_curve(seen), target_ber, high.esn0_db)
+    if high.bit_errors and min(sure, default=math.inf) > (first + 0.5) * STEP_DB:
+        yield from measure(first + 1, full)  # one more on each side may close the interval
     if low.ber_low <= target_ber and first - 2 in span:
         yield from measure(first - 2, settled)
+    curve = as_curve(seen)
+    if too_short(high, target_ber):
+        return Required(None, False, None, None, curve, undecided=True)
     crossed = low.ber > target_ber >= high.ber > 0
     esn0_db = _between(low, high, target_ber) if crossed else high.esn0_db
-    curve = as_curve(seen)
     lows = [m.esn0_db for m in curve if m.ber_low > target_ber and m.esn0_db <= esn0_db]
-    highs = [m.esn0_db for m in curve if m.ber_high <= target_ber and m.esn0_db >= esn0_db]
+    highs = _surely_below(curve, target_ber, esn0_db)
     return Required(esn0_db, not crossed, max(lows, default=None), min(highs, default=None), curve)

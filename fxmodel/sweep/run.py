@@ -1,16 +1,19 @@
 """A whole sweep: measure, recommend, and write the results."""
 
 import json
+import math
 from dataclasses import asdict
 from pathlib import Path
 
 from fxmodel.design_file import save_design
 from fxmodel.design_keys import to_tables
+from fxmodel.errors import FxError
 from fxmodel.files import write_text
 from fxmodel.link.link import build_link
-from fxmodel.sweep.frames import Point, digest
+from fxmodel.sweep.frames import Point, digest, information_bits
 from fxmodel.sweep.outcome import grid_levels, measure_variants
 from fxmodel.sweep.records import DESIGN_FILE, Document, Limit, document, points_csv, variants_csv
+from fxmodel.sweep.required import LEAST_ERRORS
 from fxmodel.sweep.runner import open_runner
 from fxmodel.sweep.search import candidates, pick, search_format, split_axes
 from fxmodel.sweep.spec import Sweep, Variant, choices, variants
@@ -25,6 +28,14 @@ def _variants(sweep: Sweep) -> list[Variant]:
     for variant in made:
         for level in grid_levels(sweep, variant.design) or [0.0]:
             Point(variant.design, level, sweep.model).check()
+        frame_bits = information_bits(variant.design)
+        bits = sweep.stop.most_frames(frame_bits) * frame_bits
+        if not sweep.grid and round(bits * sweep.target_ber, 6) < LEAST_ERRORS:
+            needed = LEAST_ERRORS / sweep.target_ber
+            raise FxError(
+                f"{bits:.3g} bits a point cannot show a BER of {sweep.target_ber:g}; give at least "
+                f"{needed:.3g} bits ({math.ceil(needed / frame_bits)} frames), or a higher target"
+            )
     return made
 
 

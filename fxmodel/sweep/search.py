@@ -86,7 +86,7 @@ def pick(sweep: Sweep, outcomes: Sequence[Outcome]) -> Recommendation | None:
 
     def will_do(group: Sequence[Outcome]) -> bool:
         return all(
-            o.floor(sweep) != "own" and replace(o, baselines=best).close(sweep, DEFAULT_MAX_LOSS_DB)
+            o.clear_of_floor(sweep) and replace(o, baselines=best).close(sweep, DEFAULT_MAX_LOSS_DB)
             for o, best in zip(group, yardsticks, strict=False)
         )
 
@@ -127,7 +127,7 @@ def _hurdles(runner: Runner, sweep: Sweep, given: Sequence[Outcome], loss: float
         if curve.esn0_db is None:
             raise FxError(
                 f"the {sweep.compared[0]} model never reaches BER {sweep.target_ber:g} here, so "
-                "there is no loss to measure; raise --target-ber"
+                "there is no loss to measure; raise --target-ber or --seconds"
             )
         level = round(curve.esn0_db + loss, 4)
         tests.append(_Hurdle(design, level, sweep.target_ber, sweep.stop))
@@ -169,7 +169,7 @@ def search_format(
                     continue
                 tried = variants(sweep, [choice | variant.choice for variant in yardsticks])
                 outcomes = measure_variants(runner, sweep, tried, yardsticks, quiet=True)
-                if all(o.close(sweep, loss) and o.floor(sweep) != "own" for o in outcomes):
+                if all(o.close(sweep, loss) and o.clear_of_floor(sweep) for o in outcomes):
                     outcomes = [
                         replace(outcome, baselines=own.baselines)
                         for outcome, own in zip(outcomes, given, strict=True)

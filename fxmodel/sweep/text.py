@@ -91,9 +91,10 @@ def _floor_text(variant: Record) -> str:
     return f"{variant['floor']} ({seen})"
 
 
-def _required_cells(found: Record | None) -> list[str]:
+def _required_cells(variant: Record) -> list[str]:
+    found = variant["required"]
     if found is None:
-        return ["not reached", *["-"] * 4]
+        return ["too few bits" if variant["undecided"] else "not reached", *["-"] * 4]
     return [
         f"{'<= ' if found['at_most'] else ''}{found['esn0_db']:.2f}",
         " .. ".join("?" if found[k] is None else f"{found[k]:g}" for k in ("low_db", "high_db")),
@@ -109,7 +110,7 @@ def summary_table(results: Record) -> Table:
     rows = [
         [
             curve_name(results, variant),
-            *_required_cells(variant["required"]),
+            *_required_cells(variant),
             *(_loss_text(results, variant, model) for model in models),
             _floor_text(variant),
             str(variant["memory_bits"] or "-"),

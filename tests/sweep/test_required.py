@@ -35,6 +35,13 @@ def test_a_cliff_is_bracketed_and_marked(channel_law):
     assert found.curve[-1].ber_high > 0
 
 
+def test_the_point_next_to_stalls_does_not_close_the_interval(channel_law):
+    channel_law(lambda point: 0.05 if point.esn0_db < 5.26 else 1e-7)
+    found = required()
+    assert found.esn0_db < 5.275
+    assert (found.low_db, found.high_db) == (5.25, 5.3)
+
+
 def test_a_floor_above_the_target_is_never_extrapolated(channel_law):
     channel_law(lambda point: max(2e-5, 10 ** (-point.esn0_db)))
     found = required()

@@ -16,6 +16,7 @@ from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.widths import memory_bits
 from fxmodel.sweep.run import run_sweep
 from fxmodel.sweep.spec import Sweep, simulated
+from fxmodel.sweep.text import summary_table
 
 LONG = {"code.positions": 1000}
 BOTH = {"link.gamma": [0, 0.2]}
@@ -64,6 +65,18 @@ def test_a_floor_that_the_baseline_has_too_is_shared(channel_law):
     channel_law(lambda point: law(point) + 1e-6)
     sweep = Sweep("tiny", LONG, {"link.gamma": [0]}, baselines=("float",))
     assert run_sweep(sweep, jobs=1)["variants"][0]["floor"] == "shared"
+
+
+@pytest.mark.parametrize(("seconds", "reached"), [(0.002, False), (0.1, True)])
+def test_too_little_time_gives_no_verdict_and_no_recommendation(channel_law, seconds, reached):
+    channel_law(law)  # 0.1 s is 1.8e7 bits: enough for 1e-5, not for a floor of 1e-7
+    sweep = Sweep("tiny", LONG, {"format.message_bits": [5, 6]}, seconds=seconds)
+    results = run_sweep(sweep, jobs=1)
+    for variant in results["variants"]:
+        assert (variant["required"] is not None, variant["undecided"]) == (reached, not reached)
+        assert variant["floor"] == ("undecided" if reached else None)
+    assert ("too few bits" in summary_table(results)[1][0]) != reached
+    assert results["recommendation"]["format"] is None
 
 
 def test_a_format_is_not_excused_by_its_own_bad_baseline(channel_law):
@@ -251,6 +264,8 @@ def test_each_sweep_gets_its_own_default_folder(cli, tmp_path, monkeypatch):
         ("--vary format.total_bits=8,3", "cannot hold"),
         ("--vary design=tiny,tini", "did you mean tiny"),
         ("--target-ber 0", "target_ber"),
+        ("--target-ber 1e-12 --bits 1e4", "at least 1e+13 bits"),
+        ("--frames 100", "(1034 frames)"),
         ("--ebn0 39.9", "-20 to 40"),
         ("--baselines fixed", "choose from float"),
         ("--max-loss 0.1 --esn0 5", "leave out --esn0"),
