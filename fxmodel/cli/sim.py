@@ -7,7 +7,7 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from fxmodel.cli.common import add_design, design_of, print_json
+from fxmodel.cli.common import add_design, design_of, print_json, warn
 from fxmodel.design import Design
 from fxmodel.design_file import change_design, parse_override
 from fxmodel.hardware.sim import BLOCKS, TOP, BenchResult, SimResult, simulate
@@ -108,6 +108,11 @@ def run(args: argparse.Namespace) -> int:
         )
     else:
         _print_summary(result)
+    if design.max_window > design.receiver.window:
+        warn(
+            f"no frame had a window above {design.receiver.window}; to check the rest of this "
+            f"build, run again with --set receiver.window={design.max_window}"
+        )
     if traced:
         print(f"traces are in {_WAVES}", file=sys.stderr)
     if result.mismatches:

@@ -19,7 +19,7 @@ from fxmodel.hardware.hls_sources import hls_files
 from fxmodel.hardware.parameters import RTL_FOLDER, check_rtl, rtl_parameters
 from fxmodel.hardware.sim import reference_files
 from fxmodel.hardware.vector_cases import Fields
-from fxmodel.hardware.vector_set import MANIFEST, VectorSet, read_vectors
+from fxmodel.hardware.vector_set import MANIFEST, VectorSet, folder_to_replace, read_vectors
 from fxmodel.hardware.vectors import cached_vectors
 from fxmodel.link.channel import Channel
 from fxmodel.receiver.settings import tune
@@ -36,19 +36,16 @@ def _checksum(path: Path) -> str:
 
 def _check_replaceable(folder: Path) -> None:
     """Only an export that nobody has changed or added to may be replaced."""
-    if not folder.exists():
+    target = folder_to_replace(folder)
+    if target is None:
         return
-    if not folder.is_dir():
-        raise FxError(f"{folder}: not a folder; give a new or empty one")
-    if folder.samefile(Path()):
-        raise FxError(f"{folder}: is the current folder; give a new one inside it")
     try:
-        record = json.loads((folder / RECORD).read_bytes())
+        record = json.loads((target / RECORD).read_bytes())
         ours = dict(record["files"]) if record["format"] == FORMAT else {}
     except (OSError, ValueError, KeyError, TypeError):
         ours = {}
-    for path in folder.rglob("*"):
-        name = path.relative_to(folder).as_posix()
+    for path in target.rglob("*"):
+        name = path.relative_to(target).as_posix()
         if name in ours and path.is_file():
             if _checksum(path) != ours[name]:
                 raise FxError(f"{path}: changed since it was exported; give a new folder")

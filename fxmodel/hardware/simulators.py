@@ -27,6 +27,10 @@ SIMULATORS = ("verilator", "icarus")
 _ERROR = re.compile(r"error(?!: exiting)", re.IGNORECASE)
 _COMPILED = (".sv", ".v")
 _RUNTIME = ("", "_dpi", "_vpi", "_threads", "_vcd_c", "_cov")
+_CXX_FLAGS = (
+    *("-std=c++17", "-w", "-DVERILATOR=1", "-DVM_SC=0", "-DVM_TIMING=0"),
+    "-DVL_VALUE_STRING_MAX_WORDS=8192",  # the default of 64 would cut wide signals short
+)
 _PUBLIC = ("*_i", "*_o", "?_axis_*")
 
 
@@ -83,27 +87,20 @@ def cxx_compiler() -> tuple[str, str]:
 
 def _compile(jobs: Sequence[Sequence[str | Path]], folder: Path) -> None:
     include = verilator_root() / "include"
-    start = [
-        cxx_compiler()[0],
-        "-std=c++17",
-        "-w",
-        f"-I{include}",
-        f"-I{include / 'vltstd'}",
-        "-I.",
-    ]
-    # The default of 64 words would cut wide signals short.
-    start += ["-DVERILATOR=1", "-DVM_SC=0", "-DVM_TIMING=0", "-DVL_VALUE_STRING_MAX_WORDS=8192"]
+    start = [cxx_compiler()[0], *_CXX_FLAGS, f"-I{include}", f"-I{include / 'vltstd'}", "-I."]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(lambda job: run_tool([*start, *job], folder, "the C++ build failed"), jobs))
 
 
 def _runtime_object(part: str) -> Path:
+    level = "-O1" if part in ("", "_vpi", "_vcd_c") else "-O0"
+
     def make(folder: Path) -> None:
         source = verilator_root() / "include" / f"verilated{part}.cpp"
-        level = "-O1" if part in ("", "_vpi", "_vcd_c") else "-O0"
         _compile([[level, "-c", source, "-o", "runtime.o"]], folder)
 
-    return cached("verilator", (part, version("verilator"), cxx_compiler()), make) / "runtime.o"
+    identity = part, level, _CXX_FLAGS, version("verilator"), cxx_compiler()
+    return cached("verilator", identity, make) / "runtime.o"
 
 
 def _verilate(build: Build, folder: Path) -> None:

@@ -105,17 +105,33 @@ def _manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
+def folder_to_replace(folder: Path) -> Path | None:
+    """The folder that `files.replacing` would delete, if any, for the caller to look into.
+
+    It is resolved as there: `absent/../here` does not exist, and yet stands for `here`.
+    """
+    target = folder.resolve()
+    if not target.exists():
+        return None
+    if not target.is_dir():
+        raise FxError(f"{folder}: not a folder; give a new or empty one")
+    if target.samefile(Path()):
+        raise FxError(f"{folder}: is the current folder; give a new one inside it")
+    return target
+
+
 def check_replaceable(folder: Path) -> None:
     """Refuse a folder that holds anything but a vector set."""
-    if not folder.exists():
+    target = folder_to_replace(folder)
+    if target is None:
         return
-    if not folder.is_dir():
-        raise FxError(f"{folder}: not a folder; give a new or empty one")
     try:
-        ours = {MANIFEST, *_manifest(folder)["files"]}
+        ours = {MANIFEST, *_manifest(target)["files"]}
     except (FxError, KeyError, TypeError):
         ours = set()
-    others = sorted(path.name for path in folder.iterdir() if path.name not in ours)
+    others = sorted(
+        path.name for path in target.iterdir() if path.name not in ours or path.is_dir()
+    )
     if others:
         raise FxError(
             f"{folder}: holds {others[0]}, which is no part of a vector set; "
@@ -150,7 +166,7 @@ def write_set(
                 files[name] |= {"lines": content.rows, "bits": content.bits, "fields": fields}
         manifest["sha256"] = _seal(manifest)
         (scratch / MANIFEST).write_bytes(json.dumps(manifest, indent=1).encode() + b"\n")
-    return VectorSet(folder, manifest)
+    return VectorSet(folder.resolve(), manifest)
 
 
 def _check_design(vectors: VectorSet, design: Design) -> None:

@@ -99,8 +99,11 @@ def test_own_rtl_replays_a_frame_with_waves_in_folders_with_spaces(
     write_frame_vectors(load_design("tiny-block"), folder / "frame 3", 4.0, 3)
     sources = own_rtl(folder, "tiny-block")
     simulators.icarus_commands()
+    unfinished = shutil.ignore_patterns(".*", "*.lock")  # of other tests that run now
     for kind in ("packages", "verilator"):  # what is slow to get again
-        shutil.copytree(cache_folder(kind), folder / "a cache" / kind, symlinks=True)
+        shutil.copytree(
+            cache_folder(kind), folder / "a cache" / kind, symlinks=True, ignore=unfinished
+        )
     monkeypatch.setenv("FXMODEL_CACHE", str(folder / "a cache"))
     monkeypatch.setenv("WAVES", "1")
     monkeypatch.chdir(folder)
@@ -109,6 +112,12 @@ def test_own_rtl_replays_a_frame_with_waves_in_folders_with_spaces(
     assert status == 0, err
     assert re.search(r"^mismatches +0$", out, re.MULTILINE)
     assert "m_axis_tvalid" in (folder / "build" / "waves" / "receiver.vcd").read_text()
+
+
+def test_a_window_that_is_built_but_not_run_is_pointed_out(cli):
+    words = "sim", "tiny", "--sim", "icarus", "--block", "window", "--set"
+    assert "--set receiver.window=5" in cli(*words, "hardware.max_window=5")[2]
+    assert cli(*words, "hardware.max_window=3")[::2] == (0, "")
 
 
 def test_what_cannot_be_simulated_is_refused(cli, tmp_path):

@@ -197,6 +197,17 @@ def test_only_a_vector_set_is_replaced(cli, copy):
     assert "no part of a vector set" in cli.error("vectors", "tiny", "--out", copy)
 
 
+@pytest.mark.parametrize("command", ["vectors", "export"])
+def test_no_spelling_of_a_folder_gets_past_the_guard(cli, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    assert "current folder" in cli.error(command, "tiny", "--out", ".")
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "notes.txt").write_text("mine")
+    assert "notes.txt" in cli.error(command, "tiny", "--out", "absent/../mine")
+    assert "current folder" in cli.error(command, "tiny", "--out", "absent/..")
+    assert contents(tmp_path / "mine") == {"notes.txt": b"mine"}
+
+
 def edit_manifest(folder, **changes):
     path = folder / "manifest.json"
     path.write_text(json.dumps(json.loads(path.read_text()) | changes))
