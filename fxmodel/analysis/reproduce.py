@@ -8,7 +8,7 @@ from fxmodel.analysis import reproduce_simulated as simulated
 from fxmodel.analysis.page import Page, paragraph
 from fxmodel.files import write_text
 
-DEFAULT_BITS = 2 * 10**7
+DEFAULT_BITS = 10**7
 SECTIONS: Mapping[str, Callable[[Page], list[str]]] = {
     "rates": predicted.rates,
     "trellises": predicted.trellises,
@@ -32,9 +32,10 @@ def write_page(page: Page, sections: Mapping[str, Callable[[Page], list[str]]] =
         ),
         paragraph(
             f"""Error rates are those of the `reference` receiver unless said otherwise, on
-            information bits, at steps of 0.1 dB. A point takes up to {page.bits:,} bits, so an
-            Es/N0 for BER 1e-6 rests on few errors and is good to about one step. "≤" marks a point
-            without errors, drawn as a hollow triangle at its 95% bound."""
+            information bits, at steps of 0.1 dB (0.4 dB above 6.2). A point takes up to
+            {page.bits:,} bits, so an Es/N0 for BER 1e-6 rests on few errors and is good to about
+            one step. "≤" marks a point without errors, drawn as a hollow triangle at its 95%
+            bound."""
         ),
     ]
     for section in sections.values():

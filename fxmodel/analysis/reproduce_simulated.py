@@ -22,7 +22,7 @@ from fxmodel.sweep.text import decibels, rate_text
 GAMMAS = (0.0, GAMMA)
 TARGETS = (1e-4, 1e-6)
 
-_LEVELS_DB = [level / 10 for level in range(44, 71)]
+_LEVELS_DB = [level / 10 for level in (*range(44, 63), 66, 70)]
 _FAILED_FRAMES = 20
 _BEST, _CAPPED = Case("gray", "partial", False), Case("gray", "partial", True)
 

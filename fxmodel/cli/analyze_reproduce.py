@@ -1,5 +1,5 @@
 """Write reproduce.md, with plots in img/: our figure beside each of the chapter's. It takes about
-15 core-minutes, and the same command resumes."""
+10 core-minutes, and the same command resumes."""
 
 import argparse
 from pathlib import Path
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=whole(1),
         default=DEFAULT_BITS,
         metavar="N",
-        help="the most at each simulated point (default: 2e7)",
+        help="the most at each simulated point (default: 1e7)",
     )
     add_workers(parser)
     add_json(parser)
