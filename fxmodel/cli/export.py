@@ -5,12 +5,13 @@ formats."""
 import argparse
 from pathlib import Path
 
-from fxmodel.cli.common import add_design, design_of, print_json
+from fxmodel.cli.common import add_design, print_json
+from fxmodel.cli.sim import design_or_vectors
 from fxmodel.hardware.export import export_design
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_design(parser)
+    add_design(parser, default=None)
     parser.add_argument(
         "--out",
         required=True,
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    design = design_of(args)
+    design = design_or_vectors(args)
     files = [path.relative_to(args.out) for path in export_design(design, args.out, args.vectors)]
     if args.json:
         print_json({"name": design.name, "folder": str(args.out), "files": list(map(str, files))})

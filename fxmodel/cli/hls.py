@@ -4,13 +4,14 @@ golden vectors. Exits with 1 on a mismatch. `fxmodel export` writes the sources 
 import argparse
 from dataclasses import asdict
 
-from fxmodel.cli.common import add_design, design_of, print_json
+from fxmodel.cli.common import add_design, print_json
+from fxmodel.cli.sim import design_or_vectors
 from fxmodel.hardware.hls import simulate_hls
 from fxmodel.hardware.hls_headers import LIBRARIES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_design(parser)
+    add_design(parser, default=None)
     parser.add_argument(
         "--vectors",
         metavar="DIR",
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    design = design_of(args)
+    design = design_or_vectors(args)
     result = simulate_hls(design, args.library, args.vectors, include=args.include)
     if args.json:
         print_json({"name": design.name, "library": args.library} | asdict(result))

@@ -15,7 +15,13 @@ from fxmodel.hardware.simulators import SIMULATORS
 from fxmodel.hardware.vector_set import read_vectors
 
 _WAVES = Path("build") / "waves"
-_FIGURES = ("info_bits_per_clock", "latency_clocks", "frame_clocks", "decoder_utilisation")
+_FIGURES = (
+    "info_bits_per_clock",
+    "latency_clocks",
+    "frame_clocks",
+    "frame_positions",
+    "decoder_utilisation",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +67,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _design(args: argparse.Namespace) -> Design:
+def design_or_vectors(args: argparse.Namespace) -> Design:
+    """The design that is named, else that of --vectors."""
     if args.design or not args.vectors:
         return design_of(args)
     return change_design(read_vectors(args.vectors).design, dict(map(parse_override, args.set)))
@@ -82,7 +89,7 @@ def _print_summary(result: SimResult) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    design = _design(args)
+    design = design_or_vectors(args)
     traced = args.waves or os.environ.get("WAVES", "").lower() in ("1", "yes", "true", "on")
     if not args.json:
         print(f"{design.name} on {args.sim} (a first run makes vectors and compiles)", flush=True)

@@ -48,6 +48,7 @@ class BenchResult:
     info_bits_per_clock: float | None = None  # in steady state, with no gaps
     latency_clocks: int | None = None  # from a frame's first beat in to its first beat out
     frame_clocks: int | None = None  # and to its last, for the first frame
+    frame_positions: int | None = None  # of that frame
     decoder_utilisation: float | None = None  # the share of its cycles that take up circulants
 
 
@@ -80,6 +81,8 @@ def _own_files(paths: Sequence[str | Path], top: str) -> dict[str, bytes]:
         raise FxError(f"{shown(top)} is not the name of a module; give one such as {TOP}")
     found: dict[str, bytes] = {}
     for path in map(Path, paths):
+        if path.is_dir():
+            raise FxError(f"{path}: is a folder; list its files, in compile order")
         if not path.is_file():
             raise FxError(f"{path}: no such file; check the path")
         if path.name in found:
@@ -175,7 +178,9 @@ def run_benches(
         "block_patience": 16 * (shape["memory"] + 1) * (shape["edges"] + shape["columns"] + 64),
     }
     for block in blocks:
-        yield _run_bench(block, _bench_build(block, base, rtl), job, keep)
+        result = _run_bench(block, _bench_build(block, base, rtl), job, keep)
+        timed = result.frame_clocks is not None
+        yield replace(result, frame_positions=vectors.frames[0].positions if timed else None)
 
 
 def simulate(

@@ -128,6 +128,11 @@ def check_replaceable(folder: Path) -> None:
     try:
         ours = {MANIFEST, *_manifest(target)["files"]}
     except (FxError, KeyError, TypeError):
+        if (target / "receiver_expected.hex").exists():
+            raise FxError(
+                f"{folder}: its {MANIFEST} is damaged or missing, so the set's files cannot be "
+                "told from yours; delete the folder, or give a new one"
+            ) from None
         ours = set()
     others = sorted(
         path.name for path in target.iterdir() if path.name not in ours or path.is_dir()

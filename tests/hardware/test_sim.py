@@ -54,6 +54,7 @@ def test_the_tiny_presets_pass_the_golden_vectors(cli, name, simulator):
     assert report["mismatches"] == 0
     outputs = read_vectors(GOLDEN / name).table("receiver_expected")
     assert report["benches"][-1]["compared"] > 2 * outputs["total"].size
+    assert report["frame_positions"] == (8 if name == "tiny" else 1)
     assert 0 < report["info_bits_per_clock"] < 1
     assert 0 < report["decoder_utilisation"] <= 1
     assert report["latency_clocks"] > read_vectors(GOLDEN / name).shape["symbols"]
@@ -126,6 +127,7 @@ def test_what_cannot_be_simulated_is_refused(cli, tmp_path):
     for simulator in simulators.SIMULATORS:
         assert "broken.sv:2" in cli.error("sim", "tiny", "--sim", simulator, "--rtl", broken)
     assert "no such file" in cli.error("sim", "tiny", "--rtl", tmp_path / "absent.sv")
+    assert "is a folder" in cli.error("sim", "tiny", "--rtl", tmp_path)
     assert "given twice" in cli.error("sim", "tiny", "--rtl", broken, broken)
     assert "not the name of a module" in cli.error("sim", "tiny", "--rtl", broken, "--top", "a b")
     assert "no module own" in cli.error("sim", "tiny", "--rtl", broken, "--top", "own")

@@ -194,7 +194,14 @@ def test_only_a_vector_set_is_replaced(cli, copy):
     assert contents(copy) == before
     (copy / "notes.txt").unlink()
     (copy / "manifest.json").write_text('{"name": "something else"}')
+    assert "manifest.json is damaged" in cli.error("vectors", "tiny", "--out", copy)
+    (copy / "receiver_expected.hex").unlink()
     assert "no part of a vector set" in cli.error("vectors", "tiny", "--out", copy)
+
+
+def test_export_takes_its_design_from_the_set(cli, tmp_path):
+    cli.json("export", "--vectors", GOLDEN / "tiny-block", "--out", tmp_path / "out")
+    assert load_design(tmp_path / "out" / "design.toml") == load_design("tiny-block")
 
 
 @pytest.mark.parametrize("command", ["vectors", "export"])
