@@ -102,9 +102,8 @@ def draw_trade_off(
     """Es/N0 [protograph, window, slip level] at the first slip level against that at the last."""
     for index, window in enumerate(ranking.windows):
         colour, points = style.COLOURS[index % len(style.COLOURS)], esn0_db[:, index, [0, -1]]
-        # Rounded and thinned, since thousands of points on top of each other only fill the file.
-        apart = np.unique(points.round(2), axis=0) if len(points) > 500 else points
-        axes.plot(*apart.T, "o", color=colour, markersize=size, label=window_label(window))
+        label, many = window_label(window), len(points) > 500  # as vectors, many fill the file
+        axes.plot(*points.T, "o", color=colour, markersize=size, label=label, rasterized=many)
         axes.plot(*points[own], "*", color=colour, markersize=13, markeredgecolor="black", zorder=3)
     axes.plot(
         [], [], "*", color="white", markersize=10, markeredgecolor="black", label="the design's own"

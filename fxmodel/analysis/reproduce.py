@@ -34,8 +34,8 @@ def write_page(page: Page, sections: Mapping[str, Callable[[Page], list[str]]] =
             f"""Error rates are those of the `reference` receiver unless said otherwise, on
             information bits, at steps of 0.1 dB (0.4 dB above 6.2). A point takes up to
             {page.bits:,} bits, so an Es/N0 for BER 1e-6 rests on few errors and is good to about
-            one step. "≤" marks a point without errors, drawn as a hollow triangle at its 95%
-            bound."""
+            one step. A point without errors is drawn as a hollow triangle at its 95% bound, and an
+            Es/N0 that lies next to one is given as a range."""
         ),
     ]
     for section in sections.values():

@@ -153,7 +153,7 @@ def wave(page: Page) -> list[str]:
         (
             "variables 1 to 30 after 110 iterations",
             "converged to 1",
-            f"{every[109, :30].min():.3f} or more",
+            f"{every[109, :30].min():.4f} or more",
         ),
         ("variables 110 to 140, from iteration 20 to 200", "almost constant", f"gain {gain:.4f}"),
         ("iterations until the waves meet and all is decoded", "not stated", len(every)),

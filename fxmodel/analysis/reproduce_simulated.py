@@ -17,7 +17,7 @@ from fxmodel.sweep.counts import Measurement, Stop, as_curve
 from fxmodel.sweep.frames import Point
 from fxmodel.sweep.plots import draw_curve, looks
 from fxmodel.sweep.runner import Plan
-from fxmodel.sweep.text import decibels, rate_text
+from fxmodel.sweep.text import rate_text
 
 GAMMAS = (0.0, GAMMA)
 TARGETS = (1e-4, 1e-6)
@@ -30,14 +30,16 @@ Curves = dict[tuple[str, float], list[Measurement]]  # by name and γ
 
 
 def _waterfall(design: Design, model: str, bits: int) -> Plan[list[Measurement]]:
-    """Up the levels, until a point is below the lowest target."""
+    """Up the levels, until a point is below the lowest target; then half a step back if clean."""
     curve: list[Measurement] = []
+    # While a frame holds thousands of errors, a few frames say all that there is to say.
+    stop = Stop(bits=bits, frame_errors=_FAILED_FRAMES, bit_errors=20_000)
     for level in _LEVELS_DB:
-        # While a frame holds thousands of errors, a few frames say all that there is to say.
-        stop = Stop(bits=bits, frame_errors=_FAILED_FRAMES, bit_errors=20_000)
         curve.append((yield Point(design, level, model), stop))
         if curve[-1].ber < min(TARGETS):
             break
+    if not curve[-1].ber:
+        curve.append((yield Point(design, round(level - 0.05, 2), model), stop))
     return as_curve(curve)
 
 
@@ -50,20 +52,30 @@ def measure_curves(page: Page, designs: Mapping[str, Design], model: str = "refe
     return dict(zip(keys, page.runner.run(plans, "error rates", 3 * page.bits), strict=True))
 
 
-def crossing_db(curve: list[Measurement], target: float) -> float | None:
-    """Where the curve first meets the target: between two points, or at one without errors."""
+def crossing_db(curve: list[Measurement], target: float) -> np.ndarray:
+    """Where the curve first meets the target, as a range: NaN if nowhere.
+
+    The two ends are equal, unless the better of the two points around it has no errors.
+    """
     for low, high in pairwise(curve):
         if low.ber > target >= high.ber:
-            share = np.log(low.ber / target) / np.log(low.ber / high.ber) if high.ber else 1
-            return low.esn0_db + share * (high.esn0_db - low.esn0_db)
-    return None
+            if not high.ber:
+                return np.array([low.esn0_db, high.esn0_db])
+            share = np.log(low.ber / target) / np.log(low.ber / high.ber)
+            return np.full(2, low.esn0_db + share * (high.esn0_db - low.esn0_db))
+    return np.full(2, np.nan)
+
+
+def _range_text(ends: np.ndarray, sign: str = "") -> str:
+    texts = dict.fromkeys(f"{end:{sign}z.2f}" for end in ends)
+    return "-" if np.isnan(ends).any() else " to ".join(texts)
 
 
 def _crossing_text(curve: list[Measurement], target: float) -> str:
     crossing, last = crossing_db(curve, target), curve[-1]
-    if crossing is None:
+    if np.isnan(crossing).any():
         return f"not met: {rate_text(point_record(last))} at {last.esn0_db:g}"
-    return f"≤ {last.esn0_db:g}" if not last.ber and curve[-2].ber > target else decibels(crossing)
+    return _range_text(crossing)
 
 
 def curve_table(curves: Curves) -> str:
@@ -94,7 +106,7 @@ def curve_plot(page: Page, image: str, curves: Curves) -> str:
 def _apart(curves: Curves, name: str, other: str, gamma: float, target: float) -> str:
     """How much more Es/N0 the first needs than the second."""
     first, second = (crossing_db(curves[each, gamma], target) for each in (name, other))
-    return "-" if first is None or second is None else f"{first - second:+z.2f} dB"
+    return _range_text(first - second[::-1], "+") + " dB"
 
 
 def _block(case: Case) -> Design:
@@ -103,14 +115,12 @@ def _block(case: Case) -> Design:
 
 def block_codes(page: Page) -> list[str]:
     curves = measure_curves(page, {str(case): _block(case) for case in PRINTED_PROFILES})
-    best, limit = crossing_db(curves[str(_BEST), 0], TARGETS[0]), limit_esn0_db(_block(_BEST))
-    gap = None if best is None or limit is None else best - limit
-    first = min(
-        PRINTED_PROFILES, key=lambda c: crossing_db(curves[str(c), 0], TARGETS[0]) or np.inf
-    )
+    gap = crossing_db(curves[str(_BEST), 0], TARGETS[0]) - (limit_esn0_db(_block(_BEST)) or np.nan)
+    needs = [crossing_db(curves[str(case), 0], TARGETS[0])[1] for case in PRINTED_PROFILES]
+    first = list(PRINTED_PROFILES)[np.argsort(needs)[0]]
     rows = [
         ("the best code", _BEST, first),
-        (f"{_BEST}, above the limit", "within 1 dB", f"{decibels(gap)} dB"),
+        (f"{_BEST}, above the limit", "within 1 dB", f"{_range_text(gap)} dB"),
         (
             "the cost of its cap",
             "about 0.4 dB",
@@ -124,8 +134,9 @@ def block_codes(page: Page) -> list[str]:
         curve_plot(page, "blocks", curves),
         table((f"at γ = 0 and BER {TARGETS[0]:.0e}", "chapter", "ours"), rows),
         paragraph(
-            """As in the chapter, slips give the codes with many degree-2 bits a floor, and the cap
-            removes it. A floor depends on the lifting, and ours are not the chapter's."""
+            """As in the chapter, slips give the uncapped Gray codes a floor, which the cap removes.
+            The chapter also sees a far lower floor with the natural mapping, which so few bits
+            cannot show. A floor depends on the lifting, and ours are not the chapter's."""
         ),
     ]
 
@@ -154,6 +165,10 @@ def coupled_codes(page: Page) -> list[str]:
             partially interleaved block codes. Below zero, the first named needs less Es/N0."""
         ),
         table(("comparison", "chapter", *(f"ours at {target:.0e}" for target in TARGETS)), rows),
+        paragraph(
+            """Without slips our block code shows no floor at these rates, so the coupled code does
+            not overtake it here as it does in the chapter."""
+        ),
         curve_table(curves),
         curve_plot(page, "coupled", curves),
         "The same with the fixed-point layered receiver:",

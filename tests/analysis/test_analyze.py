@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from fxmodel.analysis.page import Page
@@ -135,14 +136,15 @@ def test_the_pages_curves_end_below_the_target_and_are_read_on_a_log_scale(tmp_p
         page = Page(tmp_path, runner, 10**5)
         curves = measure_curves(page, {"capped": load_design("block-capped")}, "fixed")
     curve = curves["capped", 0]
-    assert [m.ber < 1e-6 for m in curve] == [False] * (len(curve) - 1) + [True]
-    assert f"| ≤ {curve[-1].esn0_db:g} |" in curve_table(curves)
+    last = next(index for index, m in enumerate(curve) if not m.ber)
+    assert len(curve) - last <= 2
+    assert f" to {curve[last].esn0_db:.2f} |" in curve_table(curves)
     assert curve_plot(page, "test", curves).endswith("(img/reproduce-test.svg)")
     made_up = [
         replace(m, bits=10**6, bit_errors=n) for m, n in zip(curve, (1000, 10), strict=False)
     ]
-    assert crossing_db(made_up, 1e-4) == pytest.approx(4.45)
-    assert crossing_db(made_up, 1e-6) is None
+    assert crossing_db(made_up, 1e-4) == pytest.approx([4.45, 4.45])
+    assert np.isnan(crossing_db(made_up, 1e-6)).all()
 
 
 @pytest.mark.parametrize(
