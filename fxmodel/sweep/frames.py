@@ -24,6 +24,13 @@ def digest(document: Any) -> str:
     return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()[:24]
 
 
+def placeless(design: Design) -> list[Any]:
+    """A design with its matrix's digest for a path: a file may move, but not change."""
+    tables = to_tables(design)
+    tables["code"].pop("path", None)
+    return [tables, build_link(design).code.digest]
+
+
 def information_bits(design: Design) -> int:
     """In a frame."""
     return build_encoder(build_link(design).code).information_bits(design.positions)
@@ -50,10 +57,8 @@ class Point:
 
     @cached_property
     def key(self) -> str:
-        """Covers the matrix itself, so that counts from before a file was edited are not reused."""
-        code = build_link(self.design).code.digest
         setting = [float(self.esn0_db), self.model, int(self.seed), self.count_clips]
-        return digest([to_tables(self.design), code, setting])
+        return digest([*placeless(self.design), setting])
 
 
 @dataclass(frozen=True)

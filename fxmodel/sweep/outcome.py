@@ -99,6 +99,8 @@ def probe_floor(sweep: Sweep, curve: Curve) -> Plan[None]:
         probe = yield Point(design, level, model, sweep.seed), sweep.floor_stop
         curve.points = as_curve([*curve.points, probe])
         curve.probe = next(m for m in curve.points if m.esn0_db == level)
+        if probe.ber > sweep.target_ber:  # the search saw too few frames to meet these failures
+            curve.required = Required(None, False, None, None, curve.points, undecided=True)
 
 
 def _count_clips(sweep: Sweep, curve: Curve, level: float) -> Plan[None]:

@@ -6,11 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from fxmodel.design_file import save_design
-from fxmodel.design_keys import to_tables
 from fxmodel.errors import FxError
 from fxmodel.files import write_text
-from fxmodel.link.link import build_link
-from fxmodel.sweep.frames import Point, digest, information_bits
+from fxmodel.sweep.frames import Point, digest, information_bits, placeless
 from fxmodel.sweep.outcome import grid_levels, measure_variants
 from fxmodel.sweep.records import DESIGN_FILE, Document, Limit, document, points_csv, variants_csv
 from fxmodel.sweep.required import LEAST_ERRORS
@@ -41,8 +39,12 @@ def _variants(sweep: Sweep) -> list[Variant]:
 
 def identity(sweep: Sweep) -> str:
     """Equal for sweeps that ask the same of the same designs, wherever their files lie."""
-    designs = [(to_tables(v.design), build_link(v.design).code.digest) for v in _variants(sweep)]
+    designs = [placeless(variant.design) for variant in _variants(sweep)]
     asked = asdict(sweep) | {"design": None, "baselines": sweep.compared}
+    for table in (asked["set"], asked["vary"]):
+        table |= {key: None for key in table if "code.path" in key}
+    if "design" in sweep.vary:
+        asked["vary"]["design"] = [Path(source).name for source in sweep.vary["design"]]
     return digest(json.dumps([asked, designs], sort_keys=True, default=str))
 
 

@@ -168,6 +168,9 @@ def recommendation_text(results: Record) -> str:
     terms = f"within {found['max_loss_db']:g} dB of {found['baseline']} under every condition"
     terms += ", with no floor of its own" if probed else " (floors were not probed)"
     if found["format"] is None:
+        curves = [*results["variants"], *results["baselines"]]
+        if any(curve["undecided"] or curve.get("floor") == "undecided" for curve in curves):
+            return "Too few bits to choose a format; raise --bits, --frames or --seconds."
         return f"None of the {found['candidates']} formats is {terms}."
     keys = ", ".join(f"{key}={value_text(value)}" for key, value in found["format"].items())
     return (

@@ -193,6 +193,18 @@ def test_a_folder_in_use_is_refused(tmp_path):
         measure(tmp_path)
 
 
+def test_a_folder_resumes_after_a_move_with_its_code_file(cli, tmp_path, monkeypatch):
+    (tmp_path / "old").mkdir()
+    (tmp_path / "old/a.qc").write_text("4 1 5\n0 1 2 3\n")
+    words = "sweep", "a.qc", "--esn0", 5, "--frames", 2, "--jobs", 1, "--out", "out"
+    monkeypatch.chdir(tmp_path / "old")
+    assert cli(*words)[0] == 0
+    before = journal(tmp_path / "old/out")
+    (tmp_path / "old").rename(tmp_path / "new")
+    assert cli(*words)[0] == 0
+    assert journal(tmp_path / "new/out") == before
+
+
 def test_an_edited_code_file_makes_it_another_sweep(cli, tmp_path):
     words = "sweep", tmp_path / "a.qc", "--esn0", 5, "--frames", 2, "--out", tmp_path / "out"
     (tmp_path / "a.qc").write_text("4 1 5\n0 1 2 3\n")

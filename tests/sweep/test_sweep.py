@@ -16,7 +16,7 @@ from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.widths import memory_bits
 from fxmodel.sweep.run import run_sweep
 from fxmodel.sweep.spec import Sweep, simulated
-from fxmodel.sweep.text import summary_table
+from fxmodel.sweep.text import recommendation_text, summary_table
 
 LONG = {"code.positions": 1000}
 BOTH = {"link.gamma": [0, 0.2]}
@@ -77,6 +77,15 @@ def test_too_little_time_gives_no_verdict_and_no_recommendation(channel_law, sec
         assert variant["floor"] == ("undecided" if reached else None)
     assert ("too few bits" in summary_table(results)[1][0]) != reached
     assert results["recommendation"]["format"] is None
+    assert "Too few bits to choose" in recommendation_text(results)
+
+
+def test_a_figure_that_its_own_probe_refutes_is_withdrawn():
+    # Without differential coding a slip ruins a frame, and these three frames miss it by luck.
+    sweep = Sweep("tiny", {"link.mapping": "none"}, target_ber=1e-2, frames=3, baselines=())
+    (variant,) = run_sweep(sweep, jobs=1)["variants"]
+    assert variant["floor_probe"]["ber"] > 1e-2
+    assert (variant["required"], variant["undecided"]) == (None, True)
 
 
 def test_a_format_is_not_excused_by_its_own_bad_baseline(channel_law):
