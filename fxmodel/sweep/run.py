@@ -40,7 +40,7 @@ def _variants(sweep: Sweep) -> list[Variant]:
 def identity(sweep: Sweep) -> str:
     """Equal for sweeps that ask the same of the same designs, wherever their files lie."""
     designs = [placeless(variant.design) for variant in _variants(sweep)]
-    asked = asdict(sweep) | {"design": None, "baselines": sweep.compared}
+    asked: Document = asdict(sweep) | {"design": None, "baselines": sweep.compared}
     for table in (asked["set"], asked["vary"]):
         table |= {key: None for key in table if "code.path" in key}
     if "design" in sweep.vary:
