@@ -16,11 +16,11 @@ from fxmodel.design_file import change_design
 from fxmodel.errors import FxError
 from fxmodel.sweep.counts import Measurement, Stop, as_curve
 from fxmodel.sweep.frames import Point
-from fxmodel.sweep.required import STEP_DB, Required, find_required
+from fxmodel.sweep.required import LEAST_ERRORS, STEP_DB, Required, find_required
 from fxmodel.sweep.runner import Runner
 
 FINALISTS = 2  # rivals for each window
-FLOOR_MARGIN_DB = 0.3  # above what the design's own protograph needs
+FLOOR_MARGIN_DB = 0.3
 SCREEN_BER, SCREEN_BITS, FLOOR_BITS = 10, 1 / 30, 5  # as multiples of the final's
 
 Entry = tuple[int, int]  # indices of a protograph and of a window
@@ -37,10 +37,11 @@ class Rules:
     def __post_init__(self) -> None:
         if not 1e-15 <= self.target_ber <= 1e-3:
             raise FxError(f"a target BER of {self.target_ber:g}: give one from 1e-15 to 1e-3")
-        if self.bits * self.target_ber < 10 * (1 - 1e-9):
+        least = (LEAST_ERRORS + 1) / (self.target_ber * SCREEN_BER * SCREEN_BITS)
+        if self.bits < least:
             raise FxError(
                 f"{self.bits:g} bits cannot show a BER of {self.target_ber:g}; "
-                f"give at least {10 / self.target_ber:g}"
+                f"give at least {least:g}"
             )
 
 
@@ -99,6 +100,12 @@ def _best_rivals(
     return sorted(entries, key=lambda entry: max(needed_db(results[entry]) - held))[:count]
 
 
+def floor_levels_db(own: list[Required], rival: list[Required]) -> list[float]:
+    """Above what the own protograph needs; where it never meets the target, what the rival does."""
+    needs = np.where(np.isfinite(needed_db(own)), needed_db(own), needed_db(rival))
+    return (needs + FLOOR_MARGIN_DB).round(2).tolist()
+
+
 def _on_curve(probe: Measurement, curve: list[Measurement]) -> Measurement:
     """Without errors, its bound then takes the bursts that the waterfall showed."""
     return next(m for m in as_curve([*curve, probe]) if m.esn0_db == probe.esn0_db)
@@ -142,9 +149,9 @@ def run_contest(runner: Runner, design: Design, ranking: Ranking, rules: Rules) 
     final = search(finalists, "final", rules.target_ber, rules.bits)
     floor = {}
     for window in windows:
-        levels = [round(db + FLOOR_MARGIN_DB, 2) for db in needed_db(final[own, window])]
-        rival = _best_rivals(final, own, window, 1)
-        for entry in [(own, window), *rival] if np.isfinite(levels).all() else []:
+        pair = [(own, window), *_best_rivals(final, own, window, 1)]
+        levels = floor_levels_db(final[pair[0]], final[pair[-1]])
+        for entry in pair if np.isfinite(levels).all() else []:
             pairs = zip(designs(entry), levels, strict=True)
             points = [Point(each, level, rules.model, rules.seed) for each, level in pairs]
             stop = Stop(bits=rules.bits * FLOOR_BITS)

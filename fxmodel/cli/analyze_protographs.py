@@ -188,7 +188,11 @@ def _print_contest(document: dict[str, Any]) -> None:
                     [f"{rate_text(p)} at {p['esn0_db']:.2f}" for p in record["floor"]]
                     or ["-"] * len(slips)
                 ),
-                "" if record["own"] else "yes" if record["beats_own"] else "no",
+                ""
+                if record["own"] or not record["floor"]
+                else "yes"
+                if record["beats_own"]
+                else "no",
             ]
             for record in document["simulated"]
             if record["final"]

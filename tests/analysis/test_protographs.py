@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from fxmodel.analysis.contest import Contest
+from fxmodel.analysis.contest import Contest, floor_levels_db
 from fxmodel.analysis.pexit import Graphs
 from fxmodel.analysis.protographs import (
     Ranking,
@@ -82,3 +82,10 @@ def test_a_rival_must_clearly_win_at_both_levels_with_no_worse_floor(rival_db, r
     assert result.beats_own((1, 0)) == wins
     assert result.winner == (int(wins), 0)
     assert not result.beats_own((0, 0))
+
+
+def test_a_rival_beats_a_protograph_that_never_meets_the_target():
+    result = contest([4.9, 6.0], [0, 0])
+    result.final[0, 0][1] = Required(None, False, None, None, [])
+    assert floor_levels_db(result.final[0, 0], result.final[1, 0]) == [5.3, 6.3]
+    assert result.winner == (1, 0)
