@@ -2,7 +2,6 @@ from .capture.capture import open_capture as open_capture
 from .capture.decoding import decode as decode
 from .capture.decoding import decode_positions as decode_positions
 from .capture.encoding import encode as encode
-from .capture.encoding import information_bits as information_bits
 from .codes.build import build_code as build_code
 from .codes.encoder import build_encoder as build_encoder
 from .design import Design as Design
@@ -20,6 +19,7 @@ from .hardware.synth import synthesize as synthesize
 from .hardware.vector_set import read_vectors as read_vectors
 from .hardware.vectors import write_vectors as write_vectors
 from .link.channel import Channel as Channel
+from .link.rate import information_bits as information_bits
 from .receiver.settings import tune as tune
 from .receiver.widths import derive_widths as derive_widths
 from .receiver.widths import memory_bits as memory_bits

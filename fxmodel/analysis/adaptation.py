@@ -12,12 +12,12 @@ import numpy as np
 
 from fxmodel.capture.capture import open_capture
 from fxmodel.capture.decoding import decode_positions
-from fxmodel.capture.encoding import information_bits
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import Design
 from fxmodel.design_file import load_design
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link, to_time_order
+from fxmodel.link.rate import information_bits
 from fxmodel.link.transmitter import transmit
 from fxmodel.native.engine import run_frames
 from fxmodel.receiver.slip_rate import set_up_for

@@ -16,7 +16,7 @@ from fxmodel.analysis.search import between_decibels, least_esn0_db
 from fxmodel.design import Design, LinkSpec
 from fxmodel.errors import FxError
 from fxmodel.link.constellation import constellation
-from fxmodel.sweep.levels import bits_per_symbol
+from fxmodel.link.rate import bits_per_symbol
 
 _AREA_POINTS = 6
 

@@ -10,12 +10,8 @@ from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import Design
 from fxmodel.errors import FxError
 from fxmodel.link.link import build_link, to_time_order
+from fxmodel.link.rate import information_bits
 from fxmodel.link.transmitter import modulate
-
-
-def information_bits(design: Design) -> int:
-    """How many bits a frame carries."""
-    return build_encoder(build_link(design).code).information_bits(design.positions)
 
 
 def _count_frames(design: Design, bits: Source) -> int:

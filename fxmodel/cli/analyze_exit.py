@@ -18,8 +18,8 @@ from fxmodel.design_file import change_design
 from fxmodel.design_keys import to_tables
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
+from fxmodel.link.rate import bits_per_symbol
 from fxmodel.receiver.arithmetic import check_model
-from fxmodel.sweep.levels import bits_per_symbol
 from fxmodel.sweep.style import plain
 
 Curves = dict[tuple[str, str, str], DetectorCurve]

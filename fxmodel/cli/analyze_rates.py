@@ -17,7 +17,7 @@ from fxmodel.cli.analyze_common import add_link, in_json, link_text, linked_desi
 from fxmodel.cli.common import number, numbers, print_json, print_table
 from fxmodel.errors import FxError
 from fxmodel.link.constellation import constellation
-from fxmodel.sweep.levels import bits_per_symbol
+from fxmodel.link.rate import bits_per_symbol
 from fxmodel.sweep.text import decibels
 
 

@@ -7,9 +7,10 @@ from fxmodel.cli.common import add_design, add_model, add_seed, design_of, print
 from fxmodel.cli.measuring import add_levels, add_stops, add_workers
 from fxmodel.design_file import parse_override
 from fxmodel.design_keys import to_tables
+from fxmodel.link.rate import bits_per_symbol
 from fxmodel.sweep.ber import DEFAULT_STOP, measure_ber, point_record
 from fxmodel.sweep.counts import Stop
-from fxmodel.sweep.levels import bits_per_symbol, to_esn0_db
+from fxmodel.sweep.levels import to_esn0_db
 from fxmodel.sweep.text import point_table, replay_command
 
 VERSION = 1

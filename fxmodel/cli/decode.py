@@ -10,7 +10,6 @@ from tqdm import tqdm
 from fxmodel.capture.array_files import array_writer
 from fxmodel.capture.capture import Capture, open_capture
 from fxmodel.capture.decoding import decode_positions
-from fxmodel.capture.encoding import information_bits
 from fxmodel.cli.common import (
     add_design,
     add_model,
@@ -20,6 +19,7 @@ from fxmodel.cli.common import (
     print_json,
     warn,
 )
+from fxmodel.link.rate import information_bits
 
 _LISTED = 20
 

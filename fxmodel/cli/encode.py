@@ -3,9 +3,10 @@
 import argparse
 from pathlib import Path
 
-from fxmodel.capture.encoding import encode_file, information_bits
+from fxmodel.capture.encoding import encode_file
 from fxmodel.cli.common import add_design, check_distinct, design_of, print_json
 from fxmodel.link.link import build_link
+from fxmodel.link.rate import information_bits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

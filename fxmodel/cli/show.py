@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from fxmodel.cli.common import add_design, design_of, print_json, print_table
-from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import Design
 from fxmodel.design_file import design_toml
 from fxmodel.design_keys import to_tables
 from fxmodel.formats import SCALE_BITS, scale_numerator
 from fxmodel.link.link import build_link
+from fxmodel.link.rate import information_bits
 from fxmodel.receiver.arithmetic import check_model
 from fxmodel.receiver.widths import derive_widths, memory_bits
 
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _summary(design: Design) -> dict[str, Any]:
     code, widths = build_link(design).code, derive_widths(design)
     sent = (code.columns - len(code.punctured)) * code.circulant * design.positions
-    information = build_encoder(code).information_bits(design.positions)
+    information = information_bits(design)
     words = ("sample", "prior", "detector", "message", "metric")
     return {
         "name": design.name,

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fxmodel import rng
-from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import ESN0_RANGE_DB, Design
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
+from fxmodel.link.rate import shannon_limit_db
 from fxmodel.link.transmitter import transmit
 from fxmodel.receiver.arithmetic import Fixed
 from fxmodel.receiver.settings import Settings, tune
@@ -86,10 +86,8 @@ def _heard(
 
 
 def _shannon_limit_db(design: Design, positions: int) -> float:
-    """Rounded down to the grid. No receiver decodes a long frame of this rate below it."""
-    link = build_link(design)
-    rate = build_encoder(link.code).information_bits(positions) / (positions * link.symbols)
-    return math.floor(10 * math.log10(max(2**rate - 1, 0.1)) / _GRID_DB + 1e-6) * _GRID_DB
+    """Rounded down to the grid."""
+    return math.floor(shannon_limit_db(design, positions) / _GRID_DB + 1e-6) * _GRID_DB
 
 
 def _decodes(design: Design, esn0_db: float, positions: int, seed: int) -> bool:

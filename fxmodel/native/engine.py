@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import MAX_SEED, MAX_WINDOW, Design
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import Link, build_link
+from fxmodel.link.rate import information_bits
 from fxmodel.native.library import Fields, Handle, instruction_sets, library
 from fxmodel.native.plan import plan_receiver, plan_transmitter
 from fxmodel.receiver import window
@@ -34,7 +34,7 @@ def _plan_chain(
     return (
         Fields(plan_transmitter(design, channel, settings.gain)),
         Fields(plan_receiver(design, model, settings)),
-        build_encoder(link.code).information_bits(design.positions),
+        information_bits(design),
     )
 
 

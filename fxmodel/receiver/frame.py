@@ -9,6 +9,7 @@ from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import Design
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
+from fxmodel.link.rate import information_bits
 from fxmodel.link.transmitter import transmit
 from fxmodel.receiver.arithmetic import QUANTIZERS, Fixed, build_arithmetic
 from fxmodel.receiver.settings import tune
@@ -36,5 +37,4 @@ def run_frame(design: Design, model: str, esn0_db: float, seed: int, frame: int)
     clips = {}
     if isinstance(arithmetic, Fixed):
         clips = {name: (arithmetic.clipped[name], arithmetic.seen[name]) for name in QUANTIZERS}
-    bits = encoder.information_bits(design.positions)
-    return FrameResult(bits, errors, decoded.iterations, clips)
+    return FrameResult(information_bits(design), errors, decoded.iterations, clips)

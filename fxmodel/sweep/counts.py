@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, fields, replace
 import numpy as np
 
 from fxmodel.errors import FxError
-from fxmodel.sweep.frames import Batch, Point, information_bits
+from fxmodel.link.rate import information_bits
+from fxmodel.sweep.frames import Batch, Point
 from fxmodel.sweep.intervals import ber_bound, ber_interval, fer_interval
 
 NAMED_FAILURES = 10

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import Design
 from fxmodel.design_keys import to_tables, unknown
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
+from fxmodel.link.rate import information_bits
 from fxmodel.receiver.arithmetic import check_model
 from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.widths import derive_widths
@@ -29,11 +29,6 @@ def placeless(design: Design) -> list[Any]:
     tables = to_tables(design)
     tables["code"].pop("path", None)
     return [tables, build_link(design).code.digest]
-
-
-def information_bits(design: Design) -> int:
-    """In a frame."""
-    return build_encoder(build_link(design).code).information_bits(design.positions)
 
 
 @dataclass(frozen=True)

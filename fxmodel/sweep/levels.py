@@ -6,15 +6,10 @@ from scipy.special import erfcinv
 
 from fxmodel.design import Design
 from fxmodel.link.link import build_link
-from fxmodel.sweep.frames import information_bits
+from fxmodel.link.rate import bits_per_symbol
 
 SYMBOL_RATE_GBD = 32.0
 OSNR_BANDWIDTH_GHZ = 12.5  # 0.1 nm at 1550 nm
-
-
-def bits_per_symbol(design: Design) -> float:
-    """Information bits over symbols sent: termination, puncturing and filler all count."""
-    return information_bits(design) / (build_link(design).symbols * design.positions)
 
 
 def to_ebn0_db(design: Design, esn0_db: float) -> float:

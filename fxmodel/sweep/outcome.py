@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from fxmodel.design import Design
+from fxmodel.link.rate import information_bits
 from fxmodel.sweep.counts import Measurement, Stop, as_curve
-from fxmodel.sweep.frames import Point, information_bits
+from fxmodel.sweep.frames import Point
 from fxmodel.sweep.levels import to_esn0_db
 from fxmodel.sweep.required import FULL_POINTS, Required, find_required, too_short
 from fxmodel.sweep.runner import Plan, Runner

@@ -11,10 +11,11 @@ from typing import Any
 from fxmodel.design import Design
 from fxmodel.design_keys import to_tables
 from fxmodel.link.link import build_link
+from fxmodel.link.rate import bits_per_symbol
 from fxmodel.receiver.arithmetic import QUANTIZERS
 from fxmodel.receiver.widths import memory_bits
 from fxmodel.sweep.ber import point_record
-from fxmodel.sweep.levels import bits_per_symbol, net_coding_gain_db, osnr_db, to_ebn0_db
+from fxmodel.sweep.levels import net_coding_gain_db, osnr_db, to_ebn0_db
 from fxmodel.sweep.outcome import Curve, Outcome
 from fxmodel.sweep.search import Recommendation
 from fxmodel.sweep.spec import Changes, Sweep

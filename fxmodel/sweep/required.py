@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from fxmodel.design import Design
+from fxmodel.link.rate import information_bits, shannon_limit_db
 from fxmodel.sweep.counts import Measurement, Stop, as_curve
-from fxmodel.sweep.frames import Point, information_bits
+from fxmodel.sweep.frames import Point
 from fxmodel.sweep.intervals import ber_bound
-from fxmodel.sweep.levels import bits_per_symbol
 from fxmodel.sweep.runner import Plan
 
 STEP_DB = 0.05
@@ -119,7 +119,7 @@ def find_required(
 
         return passes
 
-    shannon = round(10 * math.log10(2 ** bits_per_symbol(design) - 1) / STEP_DB)
+    shannon = round(shannon_limit_db(design) / STEP_DB)
     reach = round(REACH_DB / STEP_DB)
     span = range(max(shannon - reach, round(-20 / STEP_DB)), shannon + reach + 1)
     glance = passing(shortened(design, settled, _GLANCE))

@@ -3,10 +3,11 @@ import pytest
 
 from fxmodel.capture.capture import open_capture
 from fxmodel.capture.decoding import decode_positions
-from fxmodel.capture.encoding import encode, information_bits
+from fxmodel.capture.encoding import encode
 from fxmodel.design_file import load_design
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link, to_time_order
+from fxmodel.link.rate import information_bits
 from fxmodel.link.transmitter import transmit
 from fxmodel.receiver.settings import tune
 from fxmodel.receiver.slip_rate import FIRST_GUESS, SlipTracker, count_slips, set_up_for

@@ -3,11 +3,11 @@
 import math
 
 import pytest
-from fxmodel.native.engine import run_frames
 
-from fxmodel.capture.encoding import information_bits
 from fxmodel.design_file import load_design
 from fxmodel.link.link import build_link
+from fxmodel.link.rate import information_bits
+from fxmodel.native.engine import run_frames
 
 PUBLISHED_FRAME_ERRORS = 100
 CURVES = {

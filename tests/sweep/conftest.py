@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from fxmodel.sweep.frames import Batch, information_bits
+from fxmodel.link.rate import information_bits
+from fxmodel.sweep.frames import Batch
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ import pytest
 
 from fxmodel.design_file import load_design
 from fxmodel.errors import FxError
+from fxmodel.link.rate import bits_per_symbol, information_bits
 from fxmodel.receiver.frame import run_frame
 from fxmodel.sweep.ber import measure_ber
 from fxmodel.sweep.counts import Stop
-from fxmodel.sweep.frames import information_bits
-from fxmodel.sweep.levels import bits_per_symbol, net_coding_gain_db, osnr_db
+from fxmodel.sweep.levels import net_coding_gain_db, osnr_db
 
 TINY = load_design("tiny-block")
 
