@@ -11,6 +11,7 @@ from fxmodel.analysis.rates import coherent_esn0_db
 from fxmodel.analysis.search import RANGE_DB, least_esn0_dbs
 from fxmodel.analysis.surface import Surface
 from fxmodel.design import Design
+from fxmodel.receiver.arithmetic import is_layered
 
 TARGET_BER = 1e-6
 MAX_POSITIONS = 100  # a longer chain is analysed as this long
@@ -22,11 +23,6 @@ _BATCH = 1 << 18  # messages that are worked on at a time, so that they stay in 
 
 def analysed_positions(design: Design) -> int:
     return min(design.positions, MAX_POSITIONS)
-
-
-def is_layered(design: Design, model: str) -> bool:
-    schedule = design.receiver.schedule
-    return model != "reference" if schedule == "auto" else schedule == "layered"
 
 
 def _floods_to_target(chain: Chain, iterations: int) -> np.ndarray:

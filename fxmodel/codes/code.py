@@ -82,6 +82,12 @@ class Code:
         return np.diff(self.row_starts)
 
     @cached_property
+    def max_repeats(self) -> int:
+        """The most times that a row holds one column, and so changes a total at once."""
+        places = np.column_stack([self.edge_rows, self.edges[:, :2]])
+        return int(np.unique(places, axis=0, return_counts=True)[1].max())
+
+    @cached_property
     def taps(self) -> np.ndarray:
         """[edge, check]: each check's variable, as a flat index into [m_s + 1, column, lane].
 

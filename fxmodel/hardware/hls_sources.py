@@ -10,7 +10,6 @@ import numpy as np
 import fxmodel.rtl_ref
 from fxmodel.design import Design
 from fxmodel.formats import SCALE_BITS, scale_numerator
-from fxmodel.link.constellation import Constellation
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import build_link
 from fxmodel.receiver.arithmetic import check_model
@@ -18,14 +17,6 @@ from fxmodel.receiver.widths import derive_widths
 
 SOURCES = Path(fxmodel.rtl_ref.__file__).parent / "hls"
 _TEMPLATE = "parameters.hpp.j2"
-
-
-def _point_factors(points: Constellation) -> np.ndarray:
-    """[point, (x, y, energy)], as in `demap`."""
-    levels = points.levels.ravel()
-    offsets = (levels - levels[0]) / 2
-    energies = (np.abs(levels) ** 2 - abs(levels[0]) ** 2) / 8
-    return np.round([offsets.real, offsets.imag, energies]).astype(int).T
 
 
 def _column_again(design: Design) -> np.ndarray:
@@ -38,8 +29,10 @@ def _column_again(design: Design) -> np.ndarray:
 def _constants(design: Design) -> list[tuple[str, int, str]]:
     link, widths, spec = build_link(design), derive_widths(design), design.format
     code, points = link.code, link.constellation
-    repeats = np.diff(np.flatnonzero(~_column_again(design)), prepend=-1).max()
-    channel = np.abs(_point_factors(points)).sum(axis=1).max() * widths.sample.limit
+    repeats = code.max_repeats
+    channel = (
+        np.abs(points.factors.reshape(-1, 3).astype(int)).sum(axis=1).max() * widths.sample.limit
+    )
     return [
         ("LANES", code.circulant, "Z"),
         ("COLUMNS", code.columns, "of circulants, in a position"),
@@ -81,7 +74,7 @@ def _tables(design: Design) -> dict[str, np.ndarray]:
     taps = np.stack([interleaver.columns.T, interleaver.rotations.T], axis=-1)
     return {
         "int STEP_LABELS[STATES]": points.step_labels @ (1 << np.arange(points.step_bits)[::-1]),
-        "Point POINTS[1 << SYMBOL_BITS]": _point_factors(points),
+        "Point POINTS[1 << SYMBOL_BITS]": points.factors.reshape(-1, 3).astype(int),
         "int TOTAL_LIMITS[COLUMNS]": derive_widths(design).total_limits(code.variable_degrees),
         "int ROW_STARTS[ROWS + 1]": code.row_starts,
         "Edge EDGE_TABLE[EDGES]": np.column_stack([code.edges, _column_again(design)]),

@@ -88,10 +88,8 @@ def _in_symbols(design: Design, link: Link, schedule: Schedule, pages: int) -> i
 
 def _arithmetic(design: Design, link: Link, widths: Widths) -> dict[str, int]:
     code, points = link.code, link.constellation
-    variables = np.column_stack([code.edge_rows, code.edges[:, :2]])
-    repeats = int(np.unique(variables, axis=0, return_counts=True)[1].max())
     # Exact totals always fit, and so may wrap on the way. Narrowed ones need room to be clipped.
-    change = 2 * max(repeats * widths.message.limit, widths.detector.limit)
+    change = 2 * max(code.max_repeats * widths.message.limit, widths.detector.limit)
     unclipped = Format.holding(widths.total.limit + change) if widths.narrowed else widths.total
     channel_bits = widths.sample.bits + (points.peak > 2)
     inner = points.bits - points.step_bits
@@ -115,7 +113,7 @@ def _arithmetic(design: Design, link: Link, widths: Widths) -> dict[str, int]:
         "OUTER_LEVELS": points.peak > 2,
         "INNER": inner > 0,
         "SYMBOL_BITS": points.step_bits * channel_bits + inner * widths.detector.bits,
-        "REPEATS": repeats > 1,
+        "REPEATS": code.max_repeats > 1,
     }
 
 

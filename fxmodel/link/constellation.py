@@ -58,6 +58,16 @@ class Constellation:
         return label_bits(np.arange(self.levels.shape[1]), self.bits - self.step_bits)
 
     @property
+    def factors(self) -> np.ndarray:
+        """[state, inner label, (x, y, energy)]: a point's metric is x I + y Q − energy · threshold.
+
+        That is −|received − point|² / N0, less the same for the first point.
+        """
+        offsets = (self.levels - self.levels[0, 0]) / 2
+        energies = np.round((np.abs(self.levels) ** 2 - abs(self.levels[0, 0]) ** 2) / 8)
+        return np.stack([offsets.real, offsets.imag, energies], axis=-1)
+
+    @property
     def amplitude(self) -> float:
         """What level 1 is worth when the mean symbol energy is 1."""
         return 1 / math.sqrt(round(np.mean(np.abs(self.levels) ** 2)))

@@ -75,23 +75,13 @@ def plan_transmitter(design: Design, channel: Channel, gain: float) -> Plan:
     }
 
 
-def _factors(link: Link, threshold: float) -> np.ndarray:
-    """[point, (x, y, energy)], as in `demap`: a point's metric is x I + y Q − energy."""
-    levels = link.constellation.levels.ravel()
-    offsets = (levels - levels[0]) / 2
-    energies = np.round((np.abs(levels) ** 2 - abs(levels[0]) ** 2) / 8)
-    return np.stack([offsets.real, offsets.imag, energies * threshold], axis=1)
-
-
 def _largest_total(code: Code, widths: Widths) -> int:
     """The largest total, before it saturates."""
     detector, message = widths.detector.limit, widths.message.limit
     exact = [detector + d * message for d in widths.totals if d not in widths.narrowed]
     if not widths.narrowed:
         return max(exact)
-    places = np.column_stack([code.edge_rows, code.edges[:, :2]])
-    repeats = int(np.unique(places, axis=0, return_counts=True)[1].max())
-    change = 2 * max(detector, repeats * message)
+    change = 2 * max(detector, code.max_repeats * message)
     return max(exact + [widths.totals[d].limit + change for d in widths.narrowed])
 
 
@@ -137,7 +127,7 @@ def _arithmetic(arithmetic: Arithmetic, link: Link, factors: np.ndarray) -> Plan
 
 def plan_receiver(design: Design, model: str, settings: Settings) -> Plan:
     link, arithmetic = build_link(design), build_arithmetic(design, model)
-    factors = _factors(link, settings.threshold)
+    factors = link.constellation.factors.reshape(-1, 3) * [1, 1, settings.threshold]
     # A branch with a penalty of `off` or more never wins.
     off = arithmetic.widths.spread if isinstance(arithmetic, Fixed) else math.inf
     return _shared(design, link) | {

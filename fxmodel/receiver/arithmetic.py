@@ -14,6 +14,11 @@ from fxmodel.receiver.widths import derive_widths
 QUANTIZERS = ("sample", "prior", "detector", "message", "total")
 
 
+def is_layered(design: Design, model: str) -> bool:
+    schedule = design.receiver.schedule
+    return model != "reference" if schedule == "auto" else schedule == "layered"
+
+
 class Float:
     """The hardware's algorithm without quantization. Values are LLRs."""
 
@@ -24,7 +29,7 @@ class Float:
 
     def __init__(self, design: Design) -> None:
         self.format = design.format
-        self.flooding = design.receiver.schedule == "flooding"
+        self.flooding = not is_layered(design, "reference" if self.exact else "float")
 
     def sample(self, scaled: np.ndarray) -> np.ndarray:
         return scaled.astype(self.dtype)
@@ -49,10 +54,6 @@ class Reference(Float):
     maximum = np.logaddexp
     exact = True
     certain = 30.0
-
-    def __init__(self, design: Design) -> None:
-        super().__init__(design)
-        self.flooding = design.receiver.schedule != "layered"
 
     def detector(self, llrs: np.ndarray) -> np.ndarray:
         return llrs

@@ -18,17 +18,10 @@ def demap(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Channel metrics c [state, ...] and inner LLRs [bit, ...] from samples [I or Q, ...].
 
-    The metric of the point (x, y) is −|received − point|² / N0. Less that of the first point,
-    (x₀, y₀), it is  I (x − x₀) / 2 + Q (y − y₀) / 2 − threshold (x² + y² − x₀² − y₀²) / 8.
     The factors are small whole numbers: for QPSK the metrics are 0, −I, −I − Q and −Q.
     """
-    levels, first = points.levels, points.levels[0, 0]
-    offsets = (levels - first) / 2
-    energies = np.round((np.abs(levels) ** 2 - abs(first) ** 2) / 8)
-    x, y, energy = (
-        factor.astype(samples.dtype).reshape(*levels.shape, *[1] * (samples.ndim - 1))
-        for factor in (offsets.real, offsets.imag, energies * threshold)
-    )
+    factors = np.moveaxis(points.factors * [1, 1, threshold], -1, 0).astype(samples.dtype)
+    x, y, energy = factors.reshape(*factors.shape, *[1] * (samples.ndim - 1))
     metrics = x * samples[0] + y * samples[1] - energy  # [state, inner label, ...]
     inner = bit_llrs(maximum.reduce(metrics, axis=0), points.inner_labels, maximum)
     return maximum.reduce(metrics, axis=1), inner
