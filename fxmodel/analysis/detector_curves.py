@@ -13,9 +13,10 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from fxmodel import rng
-from fxmodel.analysis.cache import cached, source_digest
+from fxmodel.analysis.cache import cached
 from fxmodel.analysis.information import j_inverse, mutual_information
 from fxmodel.design import Design
+from fxmodel.digests import MODEL, source_digest
 from fxmodel.link.channel import Channel, slip_weights
 from fxmodel.link.constellation import Constellation, constellation
 from fxmodel.receiver.arithmetic import build_arithmetic
@@ -24,17 +25,7 @@ from fxmodel.receiver.detector import detect, slip_metrics
 from fxmodel.receiver.settings import tune
 
 PRIORS = (0.0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995, 1.0)
-SOURCES = (
-    "analysis.detector_curves",
-    "analysis.information",
-    "formats",
-    "link.channel",
-    "link.constellation",
-    "receiver.arithmetic",
-    "receiver.demapper",
-    "receiver.detector",
-    "rng",
-)
+SOURCES = (*MODEL, "analysis/detector_curves.py", "analysis/information.py")
 
 _STEPS, _SEGMENTS = 256, 512
 _RUN_IN = 24  # symbols that a segment shares with each neighbour, for α and β to settle

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.stats import rankdata
 from tqdm import tqdm
 
-from fxmodel.analysis.cache import cached, source_digest
+from fxmodel.analysis.cache import cached
 from fxmodel.analysis.detector_curves import curve_key
 from fxmodel.analysis.pexit import Graphs
 from fxmodel.analysis.surface import Surface
@@ -21,6 +21,7 @@ from fxmodel.analysis.thresholds import (
 )
 from fxmodel.design import Design, Protograph
 from fxmodel.design_file import change_design
+from fxmodel.digests import source_digest
 from fxmodel.errors import FxError
 
 MAX_PROTOGRAPHS = 50_000
@@ -89,7 +90,7 @@ def _cached_thresholds_db(
         rivals(design),
         analysed_positions(design),
         [asdict(design.link), asdict(design.receiver), curve_key(design, model, 0)],
-        source_digest("receiver.settings", *(f"analysis.{module}" for module in modules)),
+        source_digest(*(f"analysis/{module}.py" for module in modules)),
     ]
     return np.array(cached(key, lambda: compute(Surface(design, model)).tolist()))
 

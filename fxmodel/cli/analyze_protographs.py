@@ -30,9 +30,10 @@ from fxmodel.cli.measuring import add_workers
 from fxmodel.design import Design
 from fxmodel.design_file import change_design, save_design
 from fxmodel.design_keys import to_tables
+from fxmodel.digests import digest
 from fxmodel.files import write_text
 from fxmodel.sweep.ber import point_record
-from fxmodel.sweep.frames import Point, digest
+from fxmodel.sweep.frames import Point
 from fxmodel.sweep.required import Required
 from fxmodel.sweep.runner import open_runner
 from fxmodel.sweep.text import decibels, rate_text

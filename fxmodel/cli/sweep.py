@@ -20,9 +20,9 @@ from fxmodel.cli.common import (
 )
 from fxmodel.cli.measuring import add_levels, add_stops, add_workers
 from fxmodel.design_file import parse_override
+from fxmodel.digests import digest
 from fxmodel.errors import FxError
 from fxmodel.sweep import text
-from fxmodel.sweep.frames import digest
 from fxmodel.sweep.records import Document
 from fxmodel.sweep.run import REPORT_FILE, identity, run_sweep
 from fxmodel.sweep.spec import Sweep, is_sweep_file, load_sweep, parse_vary

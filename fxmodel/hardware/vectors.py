@@ -10,6 +10,7 @@ from fxmodel.capture.capture import Capture
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.codes.numbers import MAX_FILE_BYTES
 from fxmodel.design import Design
+from fxmodel.digests import MODEL, source_digest
 from fxmodel.errors import FxError
 from fxmodel.files import read_text
 from fxmodel.hardware.cache import cached
@@ -32,14 +33,7 @@ from fxmodel.receiver.widths import derive_widths
 from fxmodel.receiver.window import Decoded
 
 MAX_SET_BITS = 1 << 25
-_MADE_BY = (
-    "*.py",
-    "codes/*.py",
-    "link/*.py",
-    "receiver/*.py",
-    "hardware/vector*.py",
-    "hardware/hex*.py",
-)
+_MADE_BY = (*MODEL, "design*.py", "hardware/vector*.py", "hardware/hexfile.py")
 
 
 def write_vectors(
@@ -76,9 +70,7 @@ def write_capture_vectors(capture: Capture, folder: str | Path) -> VectorSet:
 
 def cached_vectors(design: Design) -> VectorSet:
     """The standard set, made again only when the design or the model's source has changed."""
-    package = Path(__file__).parents[1]
-    source = [path.read_bytes() for pattern in _MADE_BY for path in sorted(package.glob(pattern))]
-    identity = portable_design(design), build_link(design).code.digest, source
+    identity = portable_design(design), build_link(design).code.digest, source_digest(*_MADE_BY)
     folder = cached("vectors", identity, lambda scratch: write_vectors(design, scratch))
     return read_vectors(folder, design)
 

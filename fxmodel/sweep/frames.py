@@ -1,7 +1,5 @@
 """The unit of work: some consecutive frames of one design at one noise level."""
 
-import hashlib
-import json
 import time
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +7,7 @@ from typing import Any
 
 from fxmodel.design import Design
 from fxmodel.design_keys import to_tables, unknown
+from fxmodel.digests import MODEL, digest, source_digest
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
@@ -18,10 +17,6 @@ from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.widths import derive_widths
 
 ENGINES = ("native", "numpy")
-
-
-def digest(document: Any) -> str:
-    return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()[:24]
 
 
 def placeless(design: Design) -> list[Any]:
@@ -53,7 +48,9 @@ class Point:
     @cached_property
     def key(self) -> str:
         setting = [float(self.esn0_db), self.model, int(self.seed), self.count_clips]
-        return digest([*placeless(self.design), setting])
+        return digest(
+            [*placeless(self.design), setting, source_digest(*MODEL, "native/*.py", "native/*pp")]
+        )
 
 
 @dataclass(frozen=True)
@@ -76,7 +73,7 @@ def check_engine(engine: str) -> None:
 def run_batch(point: Point, frames: range, engine: str) -> Batch:
     design, setting = point.design, (point.model, point.esn0_db, point.seed)
     if replace(point).key != point.key:  # the first is worked out here, the second was sent along
-        raise FxError("a worker built another code; give all workers the same fxmodel and files")
+        raise FxError("a worker has another model or code; give all the same fxmodel and files")
     information_bits(design)  # builds the encoder, which is no part of the frames' time
     start = time.thread_time()
     if engine == "native":

@@ -11,8 +11,9 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from fxmodel.digests import digest
 from fxmodel.errors import FxError
-from fxmodel.sweep.frames import Batch, digest
+from fxmodel.sweep.frames import Batch
 
 VERSION = 1
 JOURNAL, LOCK = "journal.jsonl", ".lock"

@@ -6,10 +6,11 @@ from dataclasses import asdict
 from pathlib import Path
 
 from fxmodel.design_file import save_design
+from fxmodel.digests import digest
 from fxmodel.errors import FxError
 from fxmodel.files import write_text
 from fxmodel.link.rate import information_bits
-from fxmodel.sweep.frames import Point, digest, placeless
+from fxmodel.sweep.frames import Point, placeless
 from fxmodel.sweep.outcome import grid_levels, measure_variants
 from fxmodel.sweep.records import DESIGN_FILE, Document, Limit, document, points_csv, variants_csv
 from fxmodel.sweep.required import LEAST_ERRORS
