@@ -49,13 +49,13 @@ def _engine() -> str:
 
 
 def _compiler() -> str:
-    from fxmodel.hardware.simulators import cxx_compiler
+    from fxmodel.hardware.tools import cxx_compiler
 
     return cxx_compiler()[1].splitlines()[0]
 
 
 def _python_library() -> str:
-    from fxmodel.hardware.simulators import python_library
+    from fxmodel.hardware.tools import python_library
 
     return python_library()
 

@@ -16,8 +16,7 @@ from fxmodel.errors import FxError
 from fxmodel.files import replacing
 from fxmodel.hardware.cycles import predict_cycles
 from fxmodel.hardware.hls_sources import hls_files
-from fxmodel.hardware.parameters import RTL_FOLDER, check_rtl, rtl_parameters
-from fxmodel.hardware.sim import reference_files
+from fxmodel.hardware.parameters import RTL_FOLDER, check_rtl, reference_files, rtl_parameters
 from fxmodel.hardware.vector_cases import Fields
 from fxmodel.hardware.vector_set import MANIFEST, VectorSet, folder_to_replace, read_vectors
 from fxmodel.hardware.vectors import cached_vectors

@@ -19,9 +19,8 @@ from pathlib import Path
 from fxmodel.design import Design
 from fxmodel.design_file import load_design
 from fxmodel.errors import FxError
-from fxmodel.hardware.parameters import RTL_FOLDER, TOP
-from fxmodel.hardware.sim import reference_files
-from fxmodel.hardware.simulators import run_tool, verilator_command
+from fxmodel.hardware.parameters import RTL_FOLDER, TOP, reference_files
+from fxmodel.hardware.tools import run_tool, verilator_command
 from fxmodel.hardware.variants import variant
 from fxmodel.hardware.yosys import run_yosys
 

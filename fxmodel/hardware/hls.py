@@ -10,7 +10,7 @@ from fxmodel.errors import FxError
 from fxmodel.hardware.cache import cached
 from fxmodel.hardware.hls_headers import header_folder
 from fxmodel.hardware.hls_sources import SOURCES, hls_files
-from fxmodel.hardware.simulators import cxx_compiler, run_tool
+from fxmodel.hardware.tools import cxx_compiler, run_tool
 from fxmodel.hardware.vector_set import VectorSet, read_vectors
 from fxmodel.hardware.vectors import cached_vectors
 

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from fxmodel.design_file import load_design, preset_names
 from fxmodel.errors import FxError
-from fxmodel.hardware.sim import TOP, reference_files
-from fxmodel.hardware.simulators import Build, run_tool, verilator_command
+from fxmodel.hardware.parameters import reference_files
+from fxmodel.hardware.sim import TOP
+from fxmodel.hardware.simulators import Build
+from fxmodel.hardware.tools import run_tool, verilator_command
 from fxmodel.hardware.variants import VARIANTS, variant
 
 

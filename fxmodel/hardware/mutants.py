@@ -9,7 +9,8 @@ from collections.abc import Mapping, Sequence
 
 from fxmodel.errors import FxError
 from fxmodel.hardware.faults import FAULTS, Fault
-from fxmodel.hardware.sim import BROKE_OFF, TOP, reference_files, run_benches
+from fxmodel.hardware.parameters import reference_files
+from fxmodel.hardware.sim import BROKE_OFF, TOP, run_benches
 from fxmodel.hardware.simulators import Build
 from fxmodel.hardware.variants import variant
 from fxmodel.hardware.vectors import cached_vectors

@@ -1,5 +1,6 @@
 """The sizes of the RTL for a design, and the files that a tool needs to build it."""
 
+import tempfile
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
@@ -214,3 +215,9 @@ def write_rtl(design: Design, folder: Path) -> list[Path]:
     contents = tables(build_link(design), rtl.layout, rtl.schedule)
     write_text(package, package_text(rtl.constants, contents))
     return [package, *sorted(RTL_FOLDER.glob("fx_*.sv"))]
+
+
+def reference_files(design: Design) -> dict[str, bytes]:
+    """The reference RTL of a design, in compile order."""
+    with tempfile.TemporaryDirectory() as scratch:
+        return {path.name: path.read_bytes() for path in write_rtl(design, Path(scratch))}

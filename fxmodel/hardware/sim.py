@@ -15,7 +15,13 @@ from fxmodel.design import Design
 from fxmodel.design_keys import shown, unknown
 from fxmodel.errors import FxError
 from fxmodel.files import replacing
-from fxmodel.hardware.parameters import TOP, RtlParameters, check_rtl, rtl_parameters, write_rtl
+from fxmodel.hardware.parameters import (
+    TOP,
+    RtlParameters,
+    check_rtl,
+    reference_files,
+    rtl_parameters,
+)
 from fxmodel.hardware.simulators import SIMULATORS, Build, run_program
 from fxmodel.hardware.vector_set import VectorSet, read_vectors
 from fxmodel.hardware.vectors import cached_vectors
@@ -68,12 +74,6 @@ class SimResult:
     def first_mismatch(self) -> str | None:
         named = (f"{b.block}: {b.first_mismatch}" for b in self.benches if b.mismatches)
         return next(named, None)
-
-
-def reference_files(design: Design) -> dict[str, bytes]:
-    """The reference RTL of a design, in compile order."""
-    with tempfile.TemporaryDirectory() as scratch:
-        return {path.name: path.read_bytes() for path in write_rtl(design, Path(scratch))}
 
 
 def _own_files(paths: Sequence[str | Path], top: str) -> dict[str, bytes]:

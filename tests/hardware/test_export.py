@@ -20,7 +20,7 @@ from fxmodel.hardware.cycles import predict_cycles
 from fxmodel.hardware.export import export_design
 from fxmodel.hardware.hls_headers import header_folder
 from fxmodel.hardware.parameters import rtl_parameters
-from fxmodel.hardware.simulators import icarus_commands, verilator_command, verilator_root
+from fxmodel.hardware.tools import icarus_commands, verilator_command, verilator_root
 from fxmodel.hardware.vector_set import read_vectors
 from fxmodel.hardware.vectors import write_frame_vectors
 

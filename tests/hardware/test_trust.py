@@ -9,8 +9,8 @@ from fxmodel.errors import FxError
 from fxmodel.hardware import coverage, mutants
 from fxmodel.hardware.faults import FAULTS, Fault
 from fxmodel.hardware.lint import lint
-from fxmodel.hardware.parameters import RTL_FOLDER
-from fxmodel.hardware.sim import BLOCKS, reference_files
+from fxmodel.hardware.parameters import RTL_FOLDER, reference_files
+from fxmodel.hardware.sim import BLOCKS
 from fxmodel.hardware.variants import variant
 
 
