@@ -8,12 +8,19 @@ from itertools import repeat
 import numpy as np
 
 from fxmodel.capture.array_files import PIECE, Source, name_of, read_samples, regroup
-from fxmodel.capture.levels import estimate_amplitude, estimate_esn0_db, mean_power, nominal_power
+from fxmodel.capture.levels import (
+    estimate_amplitude,
+    estimate_esn0_db,
+    mean_power,
+    nominal_power,
+    typical,
+)
 from fxmodel.design import Design
 from fxmodel.errors import FxError
 from fxmodel.formats import Format
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
+from fxmodel.link.rate import shannon_limit_db
 from fxmodel.receiver.settings import Settings, tune
 
 MAX_SAMPLE = 1e30
@@ -82,7 +89,7 @@ def _scale_warning(capture: Capture, head: np.ndarray) -> str | None:
     clipped, zero = np.mean(words == word.limit), np.mean(words == 0)
     expected = math.sqrt(nominal_power(points, capture.channel.esn0_db))
     expected *= min(gain, word.limit) if capture.quantized else capture.amplitude
-    ratio = math.sqrt(mean_power(head, points)) / expected
+    ratio = math.sqrt(mean_power(typical(head), points)) / expected
     remedy = "rescale them" if capture.quantized else "correct --amplitude, or leave it out"
     name = name_of(capture.source)
     if ratio > _SCALE_TOLERANCE or (capture.quantized and clipped > _MOSTLY_CLIPPED):
@@ -105,11 +112,16 @@ def open_capture(
     if amplitude is not None and (quantized or not 1 / MAX_SAMPLE <= amplitude <= MAX_SAMPLE):
         raise FxError("--amplitude must be above 0 and does not go with --quantized; correct it")
     frames, head = _survey(design, source, quantized)
-    points = build_link(design).constellation
-    channel = Channel.of(
-        design.link, estimate_esn0_db(head, points) if esn0_db is None else esn0_db
-    )
+    points, usual = build_link(design).constellation, typical(head)
+    level_db = estimate_esn0_db(usual, points) if esn0_db is None else esn0_db
+    channel = Channel.of(design.link, level_db)
     if amplitude is None:
-        amplitude = 1.0 if quantized else estimate_amplitude(head, points, channel.esn0_db)
+        amplitude = 1.0 if quantized else estimate_amplitude(usual, points, level_db)
     capture = Capture(design, source, frames, channel, amplitude, quantized)
-    return replace(capture, warning=_scale_warning(capture, head))
+    warning = _scale_warning(capture, head)
+    if warning is None and esn0_db is None and level_db < shannon_limit_db(design):
+        warning = (
+            f"{name_of(source)}: Es/N0 seems to be {level_db:.1f} dB, too low to decode; check "
+            "link.modulation and the carrier phase, or give --esn0 and --amplitude"
+        )
+    return replace(capture, warning=warning)

@@ -61,12 +61,14 @@ def decode_positions(
         samples = (capture.scaled(position, settings) for position in heard)
         for index, decoded in enumerate(receive(tuned, model, settings, samples)):
             position = next(kept)
-            if adapt and decoded.checks_held:
+            # With no signal the totals stay zero, and the all-zero word passes every check.
+            held = decoded.checks_held and bool(np.mean(decoded.totals == 0) <= 0.5)
+            if adapt and held:
                 llrs = capture.scaled(position, exact).astype(float)
                 tracker.observe(llrs, exact.threshold, decoded.bits)
             totals = decoded.totals[encoder.information(index, design.positions)]
             llrs = (totals * unit).astype(np.float32)
-            yield DecodedPosition(frame, index, llrs, decoded.checks_held, assumed)
+            yield DecodedPosition(frame, index, llrs, held, assumed)
         tracker.end_frame()
 
 

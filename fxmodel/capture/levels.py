@@ -7,6 +7,13 @@ import numpy as np
 from fxmodel.link.constellation import Constellation
 
 ESTIMATE_RANGE_DB = (-5.0, 25.0)  # a capture with no noise reads as the top of this range
+_GLITCH = 5  # times the median size; noise alone gets there in under one sample in a thousand
+
+
+def typical(samples: np.ndarray) -> np.ndarray:
+    """Without dropouts and glitches, either of which would spoil an estimate."""
+    live = samples[samples != 0]
+    return live[np.abs(live) <= _GLITCH * np.median(np.abs(live))]
 
 
 def mean_power(samples: np.ndarray, points: Constellation) -> float:

@@ -113,6 +113,21 @@ def test_the_positions_that_failed_are_reported(cli, tmp_path):
     assert "1:5" in cli("decode", "tiny", tmp_path / "s.npy")[1]
 
 
+def test_a_dropout_fails_and_neither_it_nor_a_glitch_spoils_the_rest():
+    bits, samples = send(TINY, 9, frames=3)
+    size = len(samples) // 3
+    samples[5], samples[size : 2 * size] = 1000, 0
+    found = decode(TINY, samples)
+    assert found.failed == [(1, position) for position in range(TINY.positions)]
+    assert found.esn0_db == pytest.approx(9, abs=0.5)
+    assert np.array_equal(found.bits.reshape(3, -1)[::2], bits.reshape(3, -1)[::2])
+
+
+def test_samples_off_the_constellation_are_warned_of():
+    turned = send(TINY, 9)[1] * np.exp(1j * np.pi / 4)
+    assert "carrier phase" in open_capture(TINY, turned).warning
+
+
 @pytest.mark.parametrize("esn0_db", [None, 5.0])
 def test_a_wrong_scale_is_warned_of_with_its_share(esn0_db):
     _, samples = send(TINY, 5)
