@@ -114,6 +114,8 @@ def _read(source: str | Path) -> Design:
     tables = read_toml(path)
     if not tables:
         raise FxError(f"{path}: no keys in it; start from `fxmodel show sc-w7 --toml`")
+    if "vary" in tables or "design" in tables:
+        raise FxError(f"{path}: this is a sweep file; run it with `fxmodel sweep`")
     code = tables.get("code")
     if isinstance(code, dict) and isinstance(code.get("path"), str) and code["path"].strip():
         code["path"] = path.parent / code["path"]
@@ -137,4 +139,6 @@ def design_toml(design: Design) -> str:
 
 def save_design(design: Design, path: str | Path) -> None:
     """Write every key, defaults included, as a design file."""
+    if Path(path).suffix.lower() in CODE_SUFFIXES:
+        raise FxError(f"{path}: that ending is for a matrix; name a design file .toml")
     write_text(Path(path), design_toml(design))

@@ -69,7 +69,8 @@ def checked_number(key: str, value: Any, kind: type, low: float, high: float) ->
     numeric = isinstance(value, int | float) and not isinstance(value, bool)
     if not (numeric and low <= value <= high and (kind is float or value == math.floor(value))):
         what = "a whole number" if kind is int else "a number"
-        bare = ", without quotes" if isinstance(value, str) and value[-1:].isdigit() else ""
+        quoted = isinstance(value, str) and value.lstrip("-").replace(".", "", 1).isdigit()
+        bare = ", without quotes" if quoted else ""
         raise FxError(f"{key} = {shown(value)}: give {what} from {low} to {high}{bare}")
     return kind(value)
 

@@ -39,7 +39,8 @@ def run(args: argparse.Namespace) -> None:
         facts = describe_code(code, design.positions)
         (print_json if args.json else _print_facts)(facts)
         return
-    if design.code.path and args.out.exists() and args.out.samefile(design.code.path):
+    target = args.out.resolve()
+    if design.code.path and target.exists() and target.samefile(design.code.path):
         raise FxError(f"{args.out}: this is the file being read; give --out another name")
     code = replace(code, punctured=()) if args.drop_puncturing else code
     write_code(code, args.out, design.positions)

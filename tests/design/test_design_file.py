@@ -104,15 +104,27 @@ def test_a_bad_key_is_named(cli, override, named):
         ("[link]\ngamma = 0.1\nslip_probability = 0.01", "keep one"),
         ('[code]\nkind = "profile"\n[receiver]\nwindow = 7', "receiver.window"),
         ("", "no keys"),
+        ('design = "tiny"', "fxmodel sweep"),
         ("#" * (2 << 20), "limit"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_bad_file_is_named(cli, tmp_path, text, named):
     (tmp_path / "bad.toml").write_text(text)
     message = cli.error("show", tmp_path / "bad.toml")
     assert "bad.toml" in message
     assert named in message
+
+
+def test_a_matrix_is_never_written_over(cli, tmp_path):
+    matrix = tmp_path / "mine.alist"
+    assert cli("code", "export", "tiny-block", "--out", matrix)[0] == 0
+    assert "being read" in cli.error(
+        "code", "export", matrix, "--out", tmp_path / "no/../mine.alist"
+    )
+    with pytest.raises(FxError, match="for a matrix"):
+        save_design(load_design("tiny"), matrix)
+    assert cli.json("code", "info", matrix)["n"] == 312
 
 
 def test_a_missing_design_is_named(cli):
