@@ -41,13 +41,24 @@ SMALL = {
 def run(tmp_path_factory):
     """Runs a command where the simulators are on PATH, as they are for a designer."""
     tools = tmp_path_factory.mktemp("tools")
+
+    def without_spaces(word):
+        """Both tools hand their own folder to a shell or to make unquoted."""
+        if not (isinstance(word, Path) and word.is_dir()):
+            return str(word)
+        if not (tools / f"{word.name}.d").exists():
+            (tools / f"{word.name}.d").symlink_to(word)
+        return str(tools / f"{word.name}.d")
+
     commands = dict(zip(("iverilog", "vvp"), icarus_commands(), strict=True))
     for name, words in (commands | {"verilator": verilator_command()}).items():
-        (tools / name).write_text(f'#!/bin/sh\nexec {shlex.join(map(str, words))} "$@"\n')
+        (tools / name).write_text(
+            f'#!/bin/sh\nexec {shlex.join(map(without_spaces, words))} "$@"\n'
+        )
         (tools / name).chmod(0o755)
     env = os.environ | {
         "PATH": os.pathsep.join([str(tools), str(Path(sys.executable).parent), os.environ["PATH"]]),
-        "VERILATOR_ROOT": str(verilator_root()),
+        "VERILATOR_ROOT": without_spaces(verilator_root()),
         "CXXFLAGS": "-std=c++20 -DVL_TIME_CONTEXT",
         "MAKEFLAGS": "OPT_FAST=-O0 OPT_GLOBAL=-O0",
         "XDG_CACHE_HOME": str(tools),

@@ -55,7 +55,8 @@ def test_slow_commands_in_the_docs_name_real_targets_and_flags(cli):
     targets = set(re.findall(r"^([a-z-]+):", "".join(map(Path.read_text, makefiles)), re.M))
     text = "\n".join(page.read_text() for page in PAGES).replace("\\\n", " ")
     assert set(re.findall(r"(?:^|`|\$ )make ([a-z-]+)", text, re.M)) <= targets
-    commands = re.findall(r"(?:^|`|\$ )fxmodel ((?:analyze )?[a-z]+)([^`\n|#]*)", text, re.M)
+    typed = "\n".join([*re.findall(r"`([^`\n]+)`", text), *(b for _, b in FENCED.findall(text))])
+    commands = re.findall(r"^(?:\$ )?fxmodel ((?:analyze |code )?[a-z]+)([^\n|#]*)", typed, re.M)
     assert len(commands) > 20
     for command, rest in commands:
         status, usage, _ = cli(*command.split(), "--help")
