@@ -1,4 +1,5 @@
 import json
+import signal
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,11 @@ def pytest_addoption(parser):
         metavar="DIR",
         help="a folder with the public matrices named in docs/codes.md; adds the tests on them",
     )
+
+
+def pytest_configure():
+    """A background job starts with Ctrl-C ignored, and the tests of Ctrl-C would never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(config, items):
