@@ -98,6 +98,7 @@ def _stops(design: Design, rtl: RtlParameters, positions: int) -> Iterator[_Stop
 
 
 def predict_cycles(design: Design) -> Cycles:
+    """The RTL's throughput and latency, with a source always valid and a sink always ready."""
     rtl, code = rtl_parameters(design), build_link(design).code
     spec, encoder = design.receiver, build_encoder(code)
     settled = 2 * (spec.window + code.memory) + 2  # a chain this long reaches its steady state
