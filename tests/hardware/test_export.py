@@ -51,7 +51,8 @@ def run(tmp_path_factory):
         return str(tools / f"{word.name}.d")
 
     commands = dict(zip(("iverilog", "vvp"), icarus_commands(), strict=True))
-    for name, words in (commands | {"verilator": verilator_command()}).items():
+    commands["verilator"] = [*verilator_command(), "--no-MMD"]  # it would list its own path
+    for name, words in commands.items():
         (tools / name).write_text(
             f'#!/bin/sh\nexec {shlex.join(map(without_spaces, words))} "$@"\n'
         )
