@@ -1,7 +1,7 @@
 """The one description of a code that every block works from."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -23,19 +23,6 @@ class Code:
     edges: np.ndarray  # int32 [edge, (delay, column, shift)], row after row
     row_starts: np.ndarray  # int32 [rows + 1]: where each row begins in `edges`
     punctured: tuple[int, ...] = ()  # columns that are not sent
-
-    @classmethod
-    def from_rows(
-        cls,
-        circulant: int,
-        columns: int,
-        rows: Iterable[Iterable[Sequence[int]]],
-        punctured: Iterable[int] = (),
-    ) -> "Code":
-        ordered = [sorted(map(tuple, row)) for row in rows]
-        edges = np.array([edge for row in ordered for edge in row], np.int32).reshape(-1, 3)
-        starts = np.cumsum([0, *map(len, ordered)], dtype=np.int32)
-        return cls(circulant, columns, edges, starts, tuple(sorted(punctured)))
 
     @classmethod
     def from_edges(

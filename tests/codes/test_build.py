@@ -4,9 +4,9 @@ import random
 import numpy as np
 import pytest
 from codes.brute_force import dense, overlaps, rank, shortest_cycle, six_cycles
+from codes.rows import code_from_rows
 
 from fxmodel.codes.build import build_code
-from fxmodel.codes.code import Code
 from fxmodel.codes.girth import girth
 from fxmodel.codes.graph import Graph
 from fxmodel.codes.profile import column_counts
@@ -146,7 +146,7 @@ def test_girth_is_that_of_breadth_first_search(monkeypatch):
         z, columns, delays = draw.randint(1, 9), draw.randint(2, 6), draw.randint(1, 3)
         cells = list(itertools.product(range(delays), range(columns), range(z)))
         rows = [draw.sample(cells, min(len(cells), draw.randint(2, 4))) for _ in range(3)]
-        code, positions = Code.from_rows(z, columns, rows), draw.randint(1, 4)
+        code, positions = code_from_rows(z, columns, rows), draw.randint(1, 4)
         expected = shortest_cycle(dense(code, positions))
         assert girth(code, positions) == (expected if expected and expected <= 24 else None)
         seen.add(expected)

@@ -6,9 +6,9 @@ import sys
 import numpy as np
 import pytest
 from codes.brute_force import alist_lines, dense, rank, shortest_cycle
+from codes.rows import code_from_rows
 
 from fxmodel.codes.build import build_code
-from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import read_code, write_code
 from fxmodel.codes.describe import describe_code
 from fxmodel.codes.encoder import build_encoder
@@ -175,7 +175,7 @@ def test_fuzzed_files_give_a_code_or_a_clear_error(saved, name, lines):
 @pytest.mark.parametrize("z", [2, 7, 12])
 def test_circulants_of_weight_1_and_2_are_found(saved, z):
     rows = [[(0, 0, 0), (0, 0, 1), (0, 2, 5 % z), (0, 3, 0)], [(0, 1, 1), (0, 2, 0), (0, 3, z - 1)]]
-    code = Code.from_rows(z, 4, rows)
+    code = code_from_rows(z, 4, rows)
     assert read_code(saved("a.alist", alist_lines(dense(code)))).digest == code.digest
 
 
@@ -218,7 +218,7 @@ def test_export_loses_nothing_silently(cli, saved, tmp_path):
     )
     assert ".alist or .qc" in cli.error("code", "export", source, "--out", tmp_path / "out.txt")
     with pytest.raises(FxError, match="weight 2"):
-        write_code(Code.from_rows(5, 2, [[(0, 0, 0), (0, 0, 1), (0, 1, 0)]]), tmp_path / "out.qc")
+        write_code(code_from_rows(5, 2, [[(0, 0, 0), (0, 0, 1), (0, 1, 0)]]), tmp_path / "out.qc")
     assert list(tmp_path.iterdir()) == [source]
     cli.json("code", "export", source, "--out", tmp_path / "out.qc")
     assert (tmp_path / "out.qc").read_text() == source.read_text()
@@ -243,7 +243,7 @@ def test_info_as_text(cli):
 def test_a_million_bits_load_and_encode(tmp_path):
     shifts = np.random.default_rng(1).integers(0, 4000, (2, 250))
     rows = [[(0, c, shifts[r, c]) for c in range(250) if c != 249 - r] for r in range(2)]
-    write_code(Code.from_rows(4000, 250, rows), tmp_path / "a.qc")
+    write_code(code_from_rows(4000, 250, rows), tmp_path / "a.qc")
     code = read_code(tmp_path / "a.qc")
     given = np.random.default_rng(2).integers(0, 2, (250, 4000), np.uint8)
     (word,) = build_encoder(code).encode([given], 1)

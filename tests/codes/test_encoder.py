@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 from codes.brute_force import dense, rank
+from codes.rows import code_from_rows
 
 from fxmodel.codes.build import build_code
-from fxmodel.codes.code import Code
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import CodeSpec
 from fxmodel.design_file import load_design
@@ -42,7 +42,7 @@ def random_code(seed, delays):
     columns = rows + int(draw.integers(1, 5))
     cells = np.array(list(itertools.product(range(delays), range(columns), range(z))))
     weights = draw.integers(1, min(len(cells), 7) + 1, rows)
-    return Code.from_rows(z, columns, [draw.choice(cells, w, replace=False) for w in weights])
+    return code_from_rows(z, columns, [draw.choice(cells, w, replace=False) for w in weights])
 
 
 @pytest.mark.parametrize("positions", [1, 2, 3, 6])
@@ -104,13 +104,13 @@ def test_a_wide_gap_is_solved_in_parts(monkeypatch):
     monkeypatch.setattr("fxmodel.codes.gap._WORK_WORDS", 1)
     draw = np.random.default_rng(1)
     rows = [[(0, c, s) for c in range(30) for s in draw.choice(67, 2, False)] for _ in range(3)]
-    encoder = check_encoder(Code.from_rows(67, 30, [*rows, rows[0]]), 1)
+    encoder = check_encoder(code_from_rows(67, 30, [*rows, rows[0]]), 1)
     assert len(encoder.steady.gap_bits) == 3 * 66
 
 
 def test_parity_is_last_where_the_matrix_allows():
     def information(h):
-        code = Code.from_rows(1, 6, [[(0, c, 0) for c in np.flatnonzero(row)] for row in h])
+        code = code_from_rows(1, 6, [[(0, c, 0) for c in np.flatnonzero(row)] for row in h])
         return np.flatnonzero(check_encoder(code, 1).information(0, 1)).tolist()
 
     assert information([[1, 1, 0, 1, 1, 0], [1, 0, 0, 0, 1, 1], [0, 1, 1, 1, 1, 1]]) == [0, 1, 2]
@@ -133,11 +133,11 @@ def test_wrong_blocks_are_refused():
 
 def test_codes_out_of_reach_are_refused():
     with pytest.raises(FxError, match="no information bits"):
-        build_encoder(Code.from_rows(3, 1, [[(0, 0, 0)]]))
+        build_encoder(code_from_rows(3, 1, [[(0, 0, 0)]]))
     doubles = [[(0, row, 0), (0, row, 1)] for row in range(9)]
     with pytest.raises(FxError, match="dense system of 36864 checks"):
-        build_encoder(Code.from_rows(4096, 10, doubles))
+        build_encoder(code_from_rows(4096, 10, doubles))
     # Each column is 1 + D times the next, so the first lasts 12 positions longer than the last.
     chain = [[(0, row, 0), (0, row + 1, 0), (1, row + 1, 0)] for row in range(12)]
     with pytest.raises(FxError, match="cannot be ended within 9 positions"):
-        build_encoder(Code.from_rows(1, 13, chain))
+        build_encoder(code_from_rows(1, 13, chain))

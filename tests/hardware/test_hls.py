@@ -5,8 +5,8 @@ import shutil
 import subprocess
 
 import pytest
+from codes.rows import code_from_rows
 
-from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import write_code
 from fxmodel.design_file import load_design
 from fxmodel.errors import FxError
@@ -70,7 +70,7 @@ def matrix_design(path, second_shifts, punctured):
         [(0, 1, 2), (0, 3, 0), (0, 4, 3), (0, 5, 1), (0, 6, 0)],
         [(0, 6, 2)],
     ]
-    write_code(Code.from_rows(7, 8, rows, punctured), path)
+    write_code(code_from_rows(7, 8, rows, punctured), path)
     design = load_design(path, {"format.total_bits": 5, "format.scale": 0.75, "format.offset": 0})
     assert derive_widths(design).narrowed
     return design

@@ -3,8 +3,8 @@
 import re
 
 import pytest
+from codes.rows import code_from_rows
 
-from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import write_code
 from fxmodel.design_file import load_design
 from fxmodel.errors import FxError
@@ -98,6 +98,6 @@ def test_what_has_no_rtl_is_refused_and_nothing_is_written(tmp_path, keys, messa
 
 def test_a_matrix_without_circulants_is_refused(tmp_path):
     rows = [[(0, column, 0) for column in row] for row in ([0, 1, 2, 4], [1, 3, 4], [0, 3, 5, 6])]
-    write_code(Code.from_rows(1, 7, rows), tmp_path / "plain.alist")
+    write_code(code_from_rows(1, 7, rows), tmp_path / "plain.alist")
     with pytest.raises(FxError, match="not quasi-cyclic"):
         package(tmp_path, tmp_path / "plain.alist")

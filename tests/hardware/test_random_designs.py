@@ -3,8 +3,8 @@
 import random
 
 import pytest
+from codes.rows import code_from_rows
 
-from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import write_code
 from fxmodel.design_file import change_design, load_design
 from fxmodel.hardware.sim import simulate
@@ -52,7 +52,7 @@ def file_code(draw, folder, doubled=False):
             row.append((0, row[0][1], (row[0][2] + 1) % lanes))
     punctured = [] if doubled else [draw.randrange(columns)]
     path = folder / ("code.alist" if doubled else "code.qc")
-    write_code(Code.from_rows(lanes, columns, rows, punctured), path)
+    write_code(code_from_rows(lanes, columns, rows, punctured), path)
     return path, {"receiver.early_stop": draw.random() < 0.5}
 
 

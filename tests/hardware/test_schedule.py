@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from codes.rows import code_from_rows
 
-from fxmodel.codes.code import Code
 from fxmodel.design_file import load_design
 from fxmodel.hardware.parameters import rtl_parameters
 from fxmodel.hardware.schedule import IDLE, build_schedule, write_clocks
@@ -59,7 +59,7 @@ def random_case(seed):
         ]
         for _ in range(draw.randint(1, 9))
     ]
-    code = Code.from_rows(32, columns, rows)
+    code = code_from_rows(32, columns, rows)
     groups = np.array([draw.randrange(5) for _ in range(columns)])
     banks, ports = draw.randint(1, 4), draw.choice([1, 1, 2, 3, 8])
     return code, groups, banks, build_schedule(code, groups, banks, ports)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
+from codes.rows import code_from_rows
 
-from fxmodel.codes.code import Code
 from fxmodel.design_file import load_design
 from fxmodel.link.channel import Channel, slip_weights
 from fxmodel.link.constellation import constellation
@@ -77,7 +77,7 @@ def test_the_channel_has_the_noise_and_slips_asked_for():
 @pytest.mark.parametrize("kind", ["full", "partial"])
 def test_the_interleaver_sends_each_unpunctured_bit_once(kind):
     rows = [[(0, column, 0) for column in range(row * 4, 12)] for row in range(3)]
-    code = Code.from_rows(5, 12, rows, punctured=[7])
+    code = code_from_rows(5, 12, rows, punctured=[7])
     interleaver = build_interleaver(code, 2, kind, seed=1)
     words = np.arange(1, 61).reshape(12, 5)
     sent = interleaver.interleave(words, filler=-1)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from codes.rows import code_from_rows
 
-from fxmodel.codes.code import Code
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.design_file import load_design
 from fxmodel.errors import FxError
@@ -55,7 +55,7 @@ def random_code(random, circulant, memory):
                 if delay or column > row:
                     edges.add((delay, column, random.integers(circulant)))
         punctured = random.permutation(columns)[: pick(random, [0, 0, 1, 2])].tolist()
-        code = Code.from_rows(circulant, columns, table, punctured)
+        code = code_from_rows(circulant, columns, table, punctured)
         try:
             if code.memory == memory and build_encoder(code):
                 return code
@@ -177,7 +177,7 @@ def test_large_circulants(circulant, seed, draw_design, each_set):
 )
 def test_totals_at_the_limit_of_a_lane(detector_bits, degree, word_bytes, use_code, each_set):
     rows = [[(0, column, row * column % 17) for column in range(4)] for row in range(degree)]
-    use_code(Code.from_rows(17, 4, rows))
+    use_code(code_from_rows(17, 4, rows))
     keys = {f"format.{name}_bits": detector_bits for name in ("sample", "detector", "message")}
     design = load_design("tiny-block", keys | {"link.mapping": "none", "link.gamma": 0})
     settings = tune(design, Channel(5.0))
@@ -258,7 +258,7 @@ def test_the_reference_detector_levels_off_at_an_llr_of_80(each_set):
 def test_sum_product_is_accurate_up_to_its_cap(use_code, each_set):
     """One check of two edges passes each LLR on unchanged; one of 300 must not overflow."""
     wide = [(0, column, 0) for column in range(2, 302)]
-    use_code(Code.from_rows(64, 302, [[(0, 0, 0), (0, 1, 0)], wide]))
+    use_code(code_from_rows(64, 302, [[(0, 0, 0), (0, 1, 0)], wide]))
     keys = {"link.modulation": "bpsk", "link.mapping": "none", "link.gamma": 0}
     design = load_design("tiny-block", keys | {"receiver.iterations": 1})
     llrs = np.full((302, 64), 1e-3)

@@ -8,8 +8,8 @@ from itertools import islice, product, repeat
 
 import numpy as np
 import pytest
+from codes.rows import code_from_rows
 
-from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import write_code
 from fxmodel.design_file import load_design
 from fxmodel.link.channel import Channel
@@ -152,9 +152,9 @@ def test_the_window_equals_a_plain_receiver(preset, esn0_db, keys):
 def test_so_does_a_code_with_every_irregularity(tmp_path):
     rows = [[(0, 0, 1), (0, 0, 3), (0, 1, 0), (0, 2, 5)], [(0, 1, 2), (0, 3, 4), (0, 4, 0)]]
     rows += [[(0, 0, 0), (0, 2, 1), (0, 3, 3), (0, 4, 6), (0, 5, 2)]]
-    code = Code.from_rows(7, 6, rows)
+    code = code_from_rows(7, 6, rows)
     write_code(code, tmp_path / "doubled.alist")
-    write_code(Code.from_rows(7, 6, [rows[0][1:], *rows[1:]], [0]), tmp_path / "punctured.qc")
+    write_code(code_from_rows(7, 6, [rows[0][1:], *rows[1:]], [0]), tmp_path / "punctured.qc")
     for name in ("doubled.alist", "punctured.qc"):
         design = load_design(tmp_path / name, {"format.total_bits": 5, "receiver.iterations": 3})
         assert build_link(design).code.circulant == 7
