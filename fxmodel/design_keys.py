@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -75,6 +75,20 @@ def checked_number(key: str, value: Any, kind: type, low: float, high: float) ->
     return kind(value)
 
 
+def checked_word(key: str, value: Any, choices: Sequence[str]) -> str:
+    word = str(value).strip().lower()
+    if word not in choices:
+        raise FxError(f"{key} = {shown(value)}: choose from {', '.join(choices)}")
+    return word
+
+
+def take_version(tables: Tables, newest: int) -> None:
+    """Remove a file's `version`, and refuse one that a later release wrote."""
+    version = checked_number("version", tables.pop("version", newest), int, 1, 999)
+    if version > newest:
+        raise FxError(f"version = {version}: this fxmodel reads version {newest}; upgrade fxmodel")
+
+
 def _sequence(key: str, value: Any, example: str) -> list[Any]:
     if not isinstance(value, list | tuple) or not value:
         raise FxError(f"{key} = {shown(value)}: give a list such as {example}")
@@ -130,12 +144,11 @@ def _checked(key: str, value: Any) -> Any:
         if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
             raise FxError(f"{key} = {shown(value)}: give a file name in quotes")
         return str(Path(value).absolute())
-    word = str(value).strip().lower()
-    word = word.replace("-", "") if key == "link.modulation" else word
-    choices = ("true", "false") if kind is bool else allowed
-    if word not in choices:
-        raise FxError(f"{key} = {shown(value)}: choose from {', '.join(choices)}")
-    return word == "true" if kind is bool else word
+    if kind is bool:
+        return checked_word(key, value, ("true", "false")) == "true"
+    if key == "link.modulation" and isinstance(value, str):
+        value = value.replace("-", "")  # as in 16-QAM
+    return checked_word(key, value, allowed)
 
 
 def _check_code(code: CodeSpec, given: Iterable[str]) -> None:
@@ -173,11 +186,7 @@ def _check_together(design: Design) -> None:
 def from_tables(tables: Mapping[str, Any], name: str = "design") -> Design:
     """The design that a parsed file describes. Keys left out take their defaults."""
     lowered = lower_keys(tables)
-    version = checked_number("version", lowered.pop("version", VERSION), int, 1, 999)
-    if version != VERSION:
-        raise FxError(
-            f"version = {shown(version)}: this fxmodel reads version {VERSION}; upgrade fxmodel"
-        )
+    take_version(lowered, VERSION)
     given: dict[str, Tables] = {section: {} for section in SECTIONS}
     for section, table in lowered.items():
         if not isinstance(table, dict):

@@ -7,7 +7,7 @@ from pathlib import Path
 from fxmodel.analysis.page import Page
 from fxmodel.analysis.reproduce import DEFAULT_BITS, SECTIONS, write_page
 from fxmodel.cli.common import add_json, print_json, whole
-from fxmodel.cli.measuring import add_workers
+from fxmodel.cli.measuring import add_workers, workers_of
 from fxmodel.sweep.runner import open_runner
 
 
@@ -46,8 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     sections = {name: SECTIONS[name] for name in args.only or SECTIONS}
-    workers = {name: getattr(args, name) for name in ("engine", "jobs", "scheduler")}
-    with open_runner(args.journal, "reproduce", progress=True, **workers) as runner:
+    with open_runner(args.journal, "reproduce", progress=True, **workers_of(args)) as runner:
         path = write_page(Page(args.out, runner, args.bits), sections)
     if args.json:
         print_json({"page": str(path), "sections": list(sections)})

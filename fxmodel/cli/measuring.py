@@ -1,6 +1,7 @@
 """The arguments of the commands that count errors."""
 
 import argparse
+from typing import Any
 
 from fxmodel.cli.common import number, numbers, whole
 from fxmodel.sweep.frames import ENGINES
@@ -42,3 +43,8 @@ def add_workers(parser: argparse.ArgumentParser, cluster: bool = True) -> None:
         parser.add_argument(
             "--scheduler", metavar="ADDRESS", help="run on this Dask cluster: tcp://HOST:PORT"
         )
+
+
+def workers_of(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `open_runner` that `add_workers` gave flags for."""
+    return {"engine": args.engine, "jobs": args.jobs, "scheduler": args.scheduler}

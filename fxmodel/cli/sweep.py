@@ -18,14 +18,15 @@ from fxmodel.cli.common import (
     print_json,
     print_table,
 )
-from fxmodel.cli.measuring import add_levels, add_stops, add_workers
+from fxmodel.cli.measuring import add_levels, add_stops, add_workers, workers_of
 from fxmodel.design_file import parse_override
 from fxmodel.digests import digest
 from fxmodel.errors import FxError
 from fxmodel.sweep import text
 from fxmodel.sweep.records import Document
 from fxmodel.sweep.run import REPORT_FILE, identity, run_sweep
-from fxmodel.sweep.spec import Sweep, is_sweep_file, load_sweep, parse_vary
+from fxmodel.sweep.spec import Sweep
+from fxmodel.sweep.sweep_file import is_sweep_file, load_sweep, parse_vary
 
 _NUMBERS = (
     ("--target-ber", "target_ber", "BER", f"default: {Sweep.target_ber:g}"),
@@ -123,15 +124,7 @@ def run(args: argparse.Namespace) -> int:
     out = args.out or Path("build", name)
     # Dask would log a traceback beside our message when its scheduler is lost.
     logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
-    results = run_sweep(
-        sweep,
-        out,
-        engine=args.engine,
-        jobs=args.jobs,
-        scheduler=args.scheduler,
-        progress=True,
-        limit=limit_esn0_db,
-    )
+    results = run_sweep(sweep, out, progress=True, limit=limit_esn0_db, **workers_of(args))
     if args.json:
         print_json(results)
     else:

@@ -10,7 +10,8 @@ from fxmodel.sweep.frames import Point
 from fxmodel.sweep.levels import to_esn0_db
 from fxmodel.sweep.required import FULL_POINTS, Required, find_required, too_short
 from fxmodel.sweep.runner import Plan, Runner
-from fxmodel.sweep.spec import Sweep, Variant, simulated
+from fxmodel.sweep.spec import Sweep
+from fxmodel.sweep.variants import Variant, simulated
 
 FLOOR_FACTOR = 3  # a floor is a variant's own if it lies this far above that of its baseline
 _CLIP_SAMPLE = Stop(frames=8, bits=10**5)

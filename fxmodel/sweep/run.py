@@ -16,7 +16,8 @@ from fxmodel.sweep.records import DESIGN_FILE, Document, Limit, document, points
 from fxmodel.sweep.required import LEAST_ERRORS
 from fxmodel.sweep.runner import open_runner
 from fxmodel.sweep.search import candidates, pick, search_format, split_axes
-from fxmodel.sweep.spec import Sweep, Variant, choices, variants
+from fxmodel.sweep.spec import Sweep
+from fxmodel.sweep.variants import Variant, choices, variants
 
 REPORT_FILE = "report.html"
 

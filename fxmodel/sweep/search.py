@@ -18,16 +18,8 @@ from fxmodel.sweep.frames import Point
 from fxmodel.sweep.outcome import FLOOR_FACTOR, Curve, Outcome, measure_variants, probe_floor
 from fxmodel.sweep.required import settling, shortened
 from fxmodel.sweep.runner import Plan, Runner
-from fxmodel.sweep.spec import (
-    MAX_VARIANTS,
-    Changes,
-    Sweep,
-    changes_of,
-    choices,
-    is_format,
-    simulated,
-    variants,
-)
+from fxmodel.sweep.spec import MAX_VARIANTS, Changes, Sweep, is_format
+from fxmodel.sweep.variants import changes_of, choices, simulated, variants
 
 DEFAULT_MAX_LOSS_DB = 0.1
 WORDS = ("sample_bits", "prior_bits", "detector_bits", "message_bits")

@@ -1,28 +1,30 @@
-"""What a sweep is asked to do, from keywords or a sweep file, and the variants that follow."""
+"""What a sweep is asked to do, with every key checked."""
 
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from itertools import product
 from pathlib import Path
 from typing import Any
 
-from fxmodel.design import ESN0_RANGE_DB, MAX_SEED, MODELS, Design, FormatSpec, HardwareSpec
+from fxmodel.design import ESN0_RANGE_DB, MAX_SEED, MODELS
 from fxmodel.design_file import (
     DEFAULT_PRESET,
-    change_design,
-    load_design,
-    parse_value,
     preset_names,
-    read_toml,
 )
-from fxmodel.design_keys import KEYS, SECTIONS, checked_number, lower_keys, shown, unknown
+from fxmodel.design_keys import (
+    KEYS,
+    SECTIONS,
+    checked_number,
+    checked_word,
+    lower_keys,
+    shown,
+    unknown,
+)
 from fxmodel.errors import FxError
 from fxmodel.sweep.counts import Stop
 from fxmodel.sweep.levels import SYMBOL_RATE_GBD
 from fxmodel.sweep.required import default_stop
 
-VERSION = 1
 MAX_VARIANTS = 10_000
 MAX_LEVELS = 1000
 BASELINES = ("float", "reference")
@@ -137,14 +139,7 @@ def _list(key: str, value: Any, most: int) -> list[Any]:
     return [item.item() if hasattr(item, "item") else item for item in values]
 
 
-def _word(key: str, value: Any, choices: tuple[str, ...]) -> str:
-    word = str(value).strip().lower()
-    if word not in choices:
-        raise FxError(f"{key} = {shown(value)}: choose from {', '.join(choices)}")
-    return word
-
-
-def _source(value: Any, folder: Path = Path()) -> str:
+def design_source(value: Any, folder: Path = Path()) -> str:
     """A preset's name, or a path that holds from any folder."""
     if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
         raise FxError(f"design = {shown(value)}: give a preset's name or a file name in quotes")
@@ -156,7 +151,7 @@ def _source(value: Any, folder: Path = Path()) -> str:
     raise unknown("preset or design file", str(value), preset_names())
 
 
-def _by_key(name: str, table: Any) -> Changes:
+def by_key(name: str, table: Any) -> Changes:
     """TOML reads `format.step = 1` as a table in a table."""
     if not isinstance(table, Mapping):
         raise FxError(f"{name} = {shown(table)}: give a table, such as [{name}] link.gamma = ...")
@@ -178,7 +173,7 @@ def _axis(axis: str, given: Any) -> list[Any]:
     if not values:
         raise FxError(f"{axis} is varied over no values; give at least one")
     if axis == "design":
-        values = [_source(value) for value in values]
+        values = [design_source(value) for value in values]
     for key in axis.split("+"):
         if axis != "design" and key not in KEYS and not key.startswith("format.total_bits."):
             raise unknown("key", key, KEYS)
@@ -194,113 +189,10 @@ def _checked(key: str, value: Any) -> Any:
             sorted({checked_number(key, level, float, *ESN0_RANGE_DB) for level in levels})
         )
     if key == "baselines":
-        words = [_word(key, word, (*BASELINES, "none")) for word in _list(key, value, 3)]
+        words = [checked_word(key, word, (*BASELINES, "none")) for word in _list(key, value, 3)]
         return tuple(word for word in dict.fromkeys(words) if word != "none")
     if key == "vary":
-        return {axis: _axis(axis, values) for axis, values in _by_key(key, value).items()}
+        return {axis: _axis(axis, values) for axis, values in by_key(key, value).items()}
     if key == "set":
-        return _by_key(key, value)
-    return _word(key, value, MODELS) if key == "model" else _source(value)
-
-
-def parse_vary(text: str) -> tuple[str, list[Any]]:
-    """The key and the values of `section.key=a,b,c`. Commas inside brackets belong to a value."""
-    axis, equals, listed = text.partition("=")
-    if not equals:
-        raise FxError(f"{shown(text)}: write section.key=a,b,c, such as link.gamma=0,0.2")
-    axis, parts, depth = axis.strip().lower(), [""], 0
-    for letter in listed:
-        depth += (letter in "[{") - (letter in "]}")
-        if letter == "," and not depth:
-            parts.append("")
-        else:
-            parts[-1] += letter
-    parse = str.strip if axis in ("design", "code.path") else parse_value
-    return axis, [parse(part) for part in parts if part.strip()]
-
-
-def is_sweep_file(source: str) -> bool:
-    """Told from a design file by its keys."""
-    path = Path(source)
-    if path.suffix.lower() != ".toml":
-        return False
-    return any(key.name in read_toml(path) for key in fields(Sweep))
-
-
-def load_sweep(path: str | Path) -> Sweep:
-    """Files that it names are found beside it."""
-    path = Path(path)
-    tables = read_toml(path)
-    try:
-        if (version := tables.pop("version", VERSION)) != VERSION:
-            raise FxError(
-                f"version = {shown(version)}: this fxmodel reads version {VERSION}; upgrade fxmodel"
-            )
-        known = [key.name for key in fields(Sweep)]
-        for key in tables:
-            if key in SECTIONS:
-                raise FxError(f"[{key}] belongs to a design; write its keys under [set]")
-            if key not in known:
-                raise unknown("key", key, known)
-        for name in ("set", "vary"):
-            tables[name] = _by_key(name, tables.get(name, {}))
-        for table in (tables, tables["set"], tables["vary"]):
-            for key in {"design", "code.path"} & set(table):
-                table[key] = _beside(key, table[key], path.parent)
-        return Sweep(**tables)
-    except FxError as error:
-        raise FxError(f"{path}: {error}") from None
-
-
-def _beside(key: str, value: Any, folder: Path) -> Any:
-    if isinstance(value, list):
-        return [item if isinstance(item, list) else _beside(key, item, folder) for item in value]
-    if key == "design":
-        return _source(value, folder)
-    return str((folder / value).absolute()) if isinstance(value, str) else value
-
-
-@dataclass(frozen=True)
-class Variant:
-    """A design, and the way to name it on a command line."""
-
-    design: Design
-    source: str
-    overrides: Changes  # all that `--set` must give to get from `source` to `design`
-    choice: Changes  # the value taken on each varied axis
-
-
-def choices(axes: Mapping[str, Any]) -> list[Changes]:
-    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
-
-
-def changes_of(choice: Changes) -> Changes:
-    """Keys joined by `+` move together: all take the value, or each its own from a list."""
-    changes: Changes = {}
-    for axis, value in choice.items():
-        keys = axis.split("+")
-        values = value if len(keys) > 1 and isinstance(value, list | tuple) else [value] * len(keys)
-        if len(values) != len(keys):
-            raise FxError(f"{axis} = {shown(value)}: give one value, or a list of {len(keys)}")
-        changes |= dict(zip(keys, values, strict=True))
-    return changes
-
-
-def variants(sweep: Sweep, chosen: Iterable[Changes]) -> list[Variant]:
-    sources = {source: load_design(source) for source in sweep.vary.get("design", [sweep.design])}
-    made = []
-    for choice in chosen:
-        overrides = {**sweep.set, **changes_of(choice)}
-        source = overrides.pop("design") if "design" in choice else sweep.design
-        made.append(Variant(change_design(sources[source], overrides), source, overrides, choice))
-    return made
-
-
-def simulated(design: Design, model: str) -> Design:
-    """The design less the keys that this model ignores, so that variants share what they can."""
-    given, kept = design.format, FormatSpec()
-    if model == "float":
-        kept = replace(kept, scale=given.scale, detector_scale=given.detector_scale, offset=0)
-        if given.offset:  # only its worth as an LLR counts
-            kept = replace(kept, offset=1, step=given.offset * given.step)
-    return replace(design, format=given if model == "fixed" else kept, hardware=HardwareSpec())
+        return by_key(key, value)
+    return checked_word(key, value, MODELS) if key == "model" else design_source(value)

@@ -15,8 +15,9 @@ from fxmodel.design_keys import from_tables
 from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.widths import memory_bits
 from fxmodel.sweep.run import run_sweep
-from fxmodel.sweep.spec import Sweep, simulated
+from fxmodel.sweep.spec import Sweep
 from fxmodel.sweep.text import recommendation_text, summary_table
+from fxmodel.sweep.variants import simulated
 
 LONG = {"code.positions": 1000}
 BOTH = {"link.gamma": [0, 0.2]}

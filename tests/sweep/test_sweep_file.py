@@ -4,8 +4,9 @@ import pytest
 
 from fxmodel.design_file import load_design, save_design
 from fxmodel.errors import FxError
-from fxmodel.sweep.run import identity
-from fxmodel.sweep.spec import Sweep, load_sweep, parse_vary
+from fxmodel.sweep.run import identity, run_sweep
+from fxmodel.sweep.spec import Sweep
+from fxmodel.sweep.sweep_file import load_sweep, parse_vary
 
 TEXT = """version = 1
 design = "tiny-block"  # größe
@@ -54,6 +55,7 @@ def test_files_as_people_save_them(tmp_path, how):
     ("old", "new", "message"),
     [
         ("version = 1", "version = 2", "upgrade fxmodel"),
+        ("version = 1", "version = true", "whole number"),
         ("frames", "frame", "did you mean frames"),
         ("frames = 3", "frames = true", "whole number"),
         ("[4, 5.5]", "4; 5.5", "line 3"),
@@ -81,6 +83,23 @@ def test_flags_override_the_file_and_its_files_lie_beside_it(cli, tmp_path):
     assert (found["seed"], len(found["variants"]), len(found["baselines"])) == (9, 2, 1)
     design, (point,) = found["variants"][1]["design"], found["variants"][1]["points"]
     assert (design["format"]["step"], design["link"]["gamma"], point["ebn0_db"]) == (1, 0.3, 2)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        '[set]\ncode.path = "a.qc"',
+        '[vary]\ncode.path = "a.qc"',
+        '[vary]\ncode.path = ["a.qc"]',
+        '[vary]\n"link.mapping+code.path" = [["none", "a.qc"]]',
+        '[vary]\ndesign = ["a.qc"]',
+    ],
+)
+def test_a_code_file_is_found_beside_the_sweep_file(tmp_path, lines):
+    (tmp_path / "a.qc").write_text("4 1 5\n0 1 2 3\n")
+    (tmp_path / "s.toml").write_text(f"esn0_db = 5\nframes = 1\n{lines}")
+    (variant,) = run_sweep(load_sweep(tmp_path / "s.toml"), jobs=1)["variants"]
+    assert variant["design"]["code"]["path"] == str(tmp_path / "a.qc")
 
 
 def test_values_of_any_kind_can_vary():
