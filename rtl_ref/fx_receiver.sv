@@ -52,7 +52,7 @@ module fx_receiver
   logic [MEMORY:0][PAGE_BITS-1:0] pages;
   logic [CHECK_PAGE_BITS-1:0] check_page;
   logic [BANK_BITS-1:0] emit_bank;
-  logic fresh, decode, decode_ready, check_fresh, clear, decoder_busy, decoder_issue, quiet;
+  logic fresh, decode, decode_ready, check_fresh, clear, decoder_busy, unused_issue, quiet;
   logic emit, emit_ready, emit_last, emitted;
 
   fx_window u_window (
@@ -114,7 +114,7 @@ module fx_receiver
       .fresh_i(check_fresh),
       .clear_i(clear),
       .busy_o(decoder_busy),
-      .issue_o(decoder_issue),
+      .issue_o(unused_issue),
       .quiet_o(quiet),
       .read_o(read),
       .read_banks_o(read_banks),
@@ -125,10 +125,6 @@ module fx_receiver
       .write_places_o(write_places),
       .sums_o(sums)
   );
-
-  // For benches, which measure the decoder's utilization from this and decoder_busy.
-  logic unused_issue;
-  assign unused_issue = decoder_issue;
 
   logic [BANKS-1:0] own_read, own_write;
   logic [BANKS-1:0][PLACE_BITS-1:0] own_read_places, own_write_places;

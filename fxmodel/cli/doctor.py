@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from importlib import metadata
@@ -55,7 +56,7 @@ def _compiler() -> str:
 
 
 def _python_library() -> str:
-    from fxmodel.hardware.tools import python_library
+    from fxmodel.hardware.distribution import python_library
 
     return python_library()
 
@@ -71,6 +72,14 @@ def _icarus() -> str:
     if found is None or int(found[1]) < MIN_ICARUS:
         raise FxError(f"{program} is too old; install Icarus Verilog {MIN_ICARUS} or newer")
     return found[0]
+
+
+def _cache() -> str:
+    folder, size = cache_folder(""), 0
+    with suppress(OSError):  # a build that is under way removes its scratch files
+        for path in folder.rglob("*"):
+            size += path.lstat().st_size
+    return f"{folder} holds {size / 1e6:.0f} MB; it only grows, and may be deleted between runs"
 
 
 def _try(name: str, probe: Callable[[], str], only_for: str | None = None) -> Finding:
@@ -92,7 +101,7 @@ def _findings() -> Iterator[Finding]:
     yield _try("C++ compiler", _compiler)
     yield _try("libpython", _python_library)
     yield _try("Icarus Verilog", _icarus, "--sim icarus")
-    yield _try("cache folder", lambda: str(cache_folder("")))
+    yield _try("cache folder", _cache)
 
 
 def run(args: argparse.Namespace) -> int:

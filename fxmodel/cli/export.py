@@ -5,24 +5,19 @@ formats."""
 import argparse
 from pathlib import Path
 
-from fxmodel.cli.common import add_design, print_json
-from fxmodel.cli.sim import design_or_vectors
+from fxmodel.cli.checking import add_design_or_vectors, design_or_vectors
+from fxmodel.cli.common import print_json
 from fxmodel.hardware.export import export_design
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_design(parser, default=None)
+    add_design_or_vectors(parser)
     parser.add_argument(
         "--out",
         required=True,
         type=Path,
         metavar="DIR",
         help="a new or empty folder, or an earlier export that has not been changed",
-    )
-    parser.add_argument(
-        "--vectors",
-        metavar="DIR",
-        help="a set from `fxmodel vectors` to put in (default: the design's standard set)",
     )
 
 

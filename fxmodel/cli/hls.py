@@ -4,19 +4,14 @@ golden vectors. Exits with 1 on a mismatch. `fxmodel export` writes the sources 
 import argparse
 from dataclasses import asdict
 
-from fxmodel.cli.common import add_design, print_json
-from fxmodel.cli.sim import design_or_vectors
+from fxmodel.cli.checking import add_design_or_vectors, design_or_vectors
+from fxmodel.cli.common import print_json
 from fxmodel.hardware.hls import simulate_hls
 from fxmodel.hardware.hls_headers import LIBRARIES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_design(parser, default=None)
-    parser.add_argument(
-        "--vectors",
-        metavar="DIR",
-        help="a set from `fxmodel vectors` (default: the design's standard set, made once)",
-    )
+    add_design_or_vectors(parser)
     parser.add_argument(
         "--library",
         type=str.lower,

@@ -7,12 +7,11 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from fxmodel.cli.common import add_design, design_of, print_json, warn
-from fxmodel.design import Design
-from fxmodel.design_file import change_design, parse_override
-from fxmodel.hardware.sim import BLOCKS, TOP, BenchResult, SimResult, simulate
+from fxmodel.cli.checking import add_design_or_vectors, design_or_vectors
+from fxmodel.cli.common import print_json, warn
+from fxmodel.hardware.parameters import TOP
+from fxmodel.hardware.sim import BLOCKS, BenchResult, SimResult, simulate
 from fxmodel.hardware.simulators import SIMULATORS
-from fxmodel.hardware.vector_set import read_vectors
 
 _WAVES = Path("build") / "waves"
 _FIGURES = (
@@ -25,20 +24,13 @@ _FIGURES = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_design(parser, default=None)
+    add_design_or_vectors(parser)
     parser.add_argument(
         "--sim",
         type=str.lower,
         choices=SIMULATORS,
         default=SIMULATORS[0],
         help="verilator (default), or icarus, which is slow but starts at once and sees X",
-    )
-    parser.add_argument(
-        "--vectors",
-        type=Path,
-        metavar="DIR",
-        help="a set from `fxmodel vectors`, which also stands for DESIGN if that is left out "
-        "(default: make the design's standard set)",
     )
     parser.add_argument(
         "--block",
@@ -65,13 +57,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--top", default=TOP, metavar="NAME", help=f"its top module (default: {TOP})"
     )
-
-
-def design_or_vectors(args: argparse.Namespace) -> Design:
-    """The design that is named, else that of --vectors."""
-    if args.design or not args.vectors:
-        return design_of(args)
-    return change_design(read_vectors(args.vectors).design, dict(map(parse_override, args.set)))
 
 
 def _print_bench(bench: BenchResult) -> None:

@@ -18,6 +18,10 @@ _UNITS = {
     "ecp5": "ECP5: 4-input LUTs, with ram_luts on top; RAM blocks of 18 kbit",
     "asic": "simple gates before mapping; any area is in the library's unit, without the RAMs",
 }
+_FOR_AREA = (
+    "For area, name a Liberty file: --liberty FILE, or "
+    'make synth TARGET=asic ARGS="--liberty FILE".'
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +49,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _report_timing(design: Design, args: argparse.Namespace) -> None:
     if args.target not in (None, "ecp5") or args.liberty or args.netlist:
-        raise FxError("--fmax places and routes on ECP5; give it with --target ecp5 or alone")
+        raise FxError(
+            "--fmax places and routes on ECP5; give it alone or with --target ecp5 "
+            "(with make, TARGET=ecp5)"
+        )
     timing = place_and_route(design, args.fmax)
     if args.json:
         print_json({"name": design.name, "target": "ecp5", **asdict(timing)})
@@ -69,3 +76,5 @@ def run(args: argparse.Namespace) -> None:
     print(f"{design.name} ({_UNITS[cost.target]})\n")
     rows = cost.blocks | {"total": cost.total}
     print_table(("block", *cost.total), [(name, *row.values()) for name, row in rows.items()])
+    if cost.target == "asic" and not args.liberty:
+        print(f"\n{_FOR_AREA}")

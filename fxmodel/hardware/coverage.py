@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fxmodel.errors import FxError
-from fxmodel.hardware.parameters import reference_files
-from fxmodel.hardware.sim import TOP, run_benches
+from fxmodel.hardware.parameters import TOP, reference_files
+from fxmodel.hardware.sim import run_benches
 from fxmodel.hardware.simulators import Build
 from fxmodel.hardware.variants import VARIANTS, variant
 from fxmodel.hardware.vectors import cached_vectors

@@ -17,6 +17,7 @@ from fxmodel.files import replacing
 from fxmodel.hardware.cycles import predict_cycles
 from fxmodel.hardware.hls_sources import hls_files
 from fxmodel.hardware.parameters import RTL_FOLDER, check_rtl, reference_files, rtl_parameters
+from fxmodel.hardware.tools import write_files
 from fxmodel.hardware.vector_cases import Fields
 from fxmodel.hardware.vector_set import MANIFEST, VectorSet, folder_to_replace, read_vectors
 from fxmodel.hardware.vectors import cached_vectors
@@ -102,13 +103,13 @@ def _contents(design: Design, vectors: VectorSet) -> dict[str, bytes]:
         portable = replace(design, code=replace(design.code, path=own_copy))
     texts = _render(_facts(design, vectors) | {"sources": list(rtl)})
     texts |= {"files.f": "".join(f"{name}\n" for name in rtl), "design.toml": design_toml(portable)}
-    texts |= {f"hls/{name}": text for name, text in hls_files(design).items()}
+    hls = {f"hls/{name}": content for name, content in hls_files(design).items()}
     golden = {
         f"vectors/{path.name}": path.read_bytes()
         for path in sorted(vectors.folder.iterdir())
         if path.name == MANIFEST or path.name in vectors.manifest["files"]
     }
-    return {name: text.encode() for name, text in texts.items()} | rtl | golden
+    return {name: text.encode() for name, text in texts.items()} | hls | rtl | golden
 
 
 def export_design(
@@ -124,9 +125,7 @@ def export_design(
     golden = cached_vectors(design) if vectors is None else read_vectors(vectors, design)
     contents = _contents(design, golden)
     with replacing(folder) as scratch:
-        for name, content in contents.items():
-            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-            (scratch / name).write_bytes(content)
+        write_files(contents, scratch)
         files = {name: _checksum(scratch / name) for name in contents}
         record = {"format": FORMAT, "version": VERSION, "name": design.name, "files": files}
         (scratch / RECORD).write_bytes(json.dumps(record, indent=1).encode() + b"\n")

@@ -9,8 +9,8 @@ from fxmodel.design import Design
 from fxmodel.errors import FxError
 from fxmodel.hardware.cache import cached
 from fxmodel.hardware.hls_headers import header_folder
-from fxmodel.hardware.hls_sources import SOURCES, hls_files
-from fxmodel.hardware.tools import cxx_compiler, run_tool
+from fxmodel.hardware.hls_sources import hls_files
+from fxmodel.hardware.tools import cxx_compiler, run_tool, write_files
 from fxmodel.hardware.vector_set import VectorSet, read_vectors
 from fxmodel.hardware.vectors import cached_vectors
 
@@ -26,18 +26,17 @@ class HlsResult:
     first_mismatch: str | None = None
 
 
-def _build(files: dict[str, str], library: str, headers: Path, optimize: bool) -> Path:
+def _build(files: dict[str, bytes], library: str, headers: Path, optimize: bool) -> Path:
     compiler, compiler_version = cxx_compiler()
     flags = ["-std=c++14", "-O1" if optimize else "-O0", "-isystem", str(headers)]
     flags += ["-DFX_AC_INT"] * (library == "ac_int")
 
     def make(folder: Path) -> None:
         # One unit, since the library's headers take longer to compile than the sources.
-        unit = '#include "receiver.cpp"\n#include "bench.cpp"\n'
-        for name, text in (files | {"unit.cpp": unit}).items():
-            (folder / name).write_text(text, encoding="utf-8")
+        unit = b'#include "receiver.cpp"\n#include "bench.cpp"\n'
+        write_files(files | {"unit.cpp": unit}, folder)
         problem = f"the HLS sources do not compile with the headers in {headers}"
-        run_tool([compiler, *flags, "unit.cpp", "-o", "bench"], folder, problem)
+        run_tool([*compiler, *flags, "unit.cpp", "-o", "bench"], folder, problem)
 
     identity = (files, flags, compiler_version, (headers / f"{library}.h").read_bytes())
     return cached("hls", identity, make) / "bench"
@@ -64,14 +63,13 @@ def simulate_hls(
     vectors: str | Path | None = None,
     *,
     include: str | Path | None = None,
-    sources: Path = SOURCES,
 ) -> HlsResult:
     """Build the HLS C++ with `ap_int` or `ac_int`, and check it against golden vectors.
 
     With no `vectors`, the design's standard set is made. With no `include`, the library's headers
-    are downloaded once. `sources` stands in for rtl_ref/hls, to check a changed copy.
+    are downloaded once.
     """
-    files = hls_files(design, sources)
+    files = hls_files(design)
     headers = header_folder(library, None if include is None else Path(include))
     golden = cached_vectors(design) if vectors is None else read_vectors(vectors, design)
     symbols = sum(frame.positions for frame in golden.frames) * golden.shape["symbols"]

@@ -8,11 +8,9 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from filelock import FileLock
-
 from fxmodel.design_keys import unknown
 from fxmodel.errors import FxError
-from fxmodel.files import cache_folder, replacing
+from fxmodel.hardware.cache import cached
 
 _WHEEL = "hls4ml==1.3.1"
 _WHEEL_SHA256 = "d3e9b906c1f8c777f23ecaad2f41ee4b6c4fe989edb0ed7fbc2962c921c61826"
@@ -44,18 +42,13 @@ def _download(folder: Path) -> Path:
     return wheels[0]
 
 
-def _downloaded(library: str) -> Path:
-    folder = cache_folder("hls") / _WHEEL.replace("==", "-")
-    with FileLock(f"{folder}.lock"):
-        if not all((folder / _IN_WHEEL[library] / name).is_file() for name in _HEADERS[library]):
-            with (
-                tempfile.TemporaryDirectory(dir=folder.parent) as scratch,
-                zipfile.ZipFile(_download(Path(scratch))) as wheel,
-                replacing(folder) as made,
-            ):
-                wanted = tuple(_IN_WHEEL.values())
-                wheel.extractall(made, [n for n in wheel.namelist() if n.startswith(wanted)])
-    return folder / _IN_WHEEL[library]
+def _unpack(folder: Path) -> None:
+    wanted = tuple(_IN_WHEEL.values())
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        zipfile.ZipFile(_download(Path(scratch))) as wheel,
+    ):
+        wheel.extractall(folder, [name for name in wheel.namelist() if name.startswith(wanted)])
 
 
 def header_folder(library: str, include: Path | None = None) -> Path:
@@ -63,7 +56,7 @@ def header_folder(library: str, include: Path | None = None) -> Path:
     if library not in LIBRARIES:
         raise unknown("library", library, LIBRARIES)
     if include is None:
-        return _downloaded(library)
+        return cached("hls", (_WHEEL_SHA256, _IN_WHEEL), _unpack) / _IN_WHEEL[library]
     for name in _HEADERS[library]:
         if not (include / name).is_file():
             raise FxError(

@@ -2,20 +2,19 @@
 
 import textwrap
 from collections.abc import Iterable
-from pathlib import Path
 
 import jinja2
 import numpy as np
 
-import fxmodel.rtl_ref
 from fxmodel.design import Design
 from fxmodel.formats import SCALE_BITS, scale_numerator
+from fxmodel.hardware.parameters import RTL_FOLDER
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import build_link
 from fxmodel.receiver.arithmetic import check_model
 from fxmodel.receiver.widths import derive_widths
 
-SOURCES = Path(fxmodel.rtl_ref.__file__).parent / "hls"
+SOURCES = RTL_FOLDER / "hls"
 _TEMPLATE = "parameters.hpp.j2"
 
 
@@ -29,7 +28,6 @@ def _column_again(design: Design) -> np.ndarray:
 def _constants(design: Design) -> list[tuple[str, int, str]]:
     link, widths, spec = build_link(design), derive_widths(design), design.format
     code, points = link.code, link.constellation
-    repeats = code.max_repeats
     channel = (
         np.abs(points.factors.reshape(-1, 3).astype(int)).sum(axis=1).max() * widths.sample.limit
     )
@@ -42,7 +40,7 @@ def _constants(design: Design) -> list[tuple[str, int, str]]:
         ("MEMORY", code.memory, "m_s: how many earlier positions a check reaches"),
         ("MAX_WINDOW", design.max_window, "check positions"),
         ("MAX_CHECK_DEGREE", code.check_degrees.max(), "edges in the longest row"),
-        ("MAX_REPEATS", repeats, "how often one column is in one row"),
+        ("MAX_REPEATS", code.max_repeats, "how often one column is in one row"),
         ("STEPS", link.interleaver.steps, "symbols in a segment"),
         ("STATES", points.states, "1 without differential coding"),
         ("SYMBOL_BITS", points.bits, "code bits in a symbol"),
@@ -82,15 +80,15 @@ def _tables(design: Design) -> dict[str, np.ndarray]:
     }
 
 
-def hls_files(design: Design, sources: Path = SOURCES) -> dict[str, str]:
-    """The text of each file of the design's HLS folder, by name.
+def hls_files(design: Design) -> dict[str, bytes]:
+    """The files of the design's HLS folder, by name.
 
     Designs that differ only in what is set frame by frame give the same files.
     """
     check_model(design, "fixed")
-    files = {
-        path.name: path.read_text("utf-8") for path in sorted(sources.iterdir()) if path.is_file()
-    }
-    template = jinja2.Template(files.pop(_TEMPLATE), trim_blocks=True, keep_trailing_newline=True)
+    files = {path.name: path.read_bytes() for path in sorted(SOURCES.iterdir()) if path.is_file()}
+    source = files.pop(_TEMPLATE).decode()
+    template = jinja2.Template(source, trim_blocks=True, keep_trailing_newline=True)
     tables = [(declaration, _lines(table)) for declaration, table in _tables(design).items()]
-    return files | {"parameters.hpp": template.render(constants=_constants(design), tables=tables)}
+    text = template.render(constants=_constants(design), tables=tables)
+    return files | {"parameters.hpp": text.encode()}

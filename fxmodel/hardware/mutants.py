@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 
 from fxmodel.errors import FxError
 from fxmodel.hardware.faults import FAULTS, Fault
-from fxmodel.hardware.parameters import reference_files
-from fxmodel.hardware.sim import BROKE_OFF, TOP, run_benches
+from fxmodel.hardware.parameters import TOP, reference_files
+from fxmodel.hardware.sim import BROKE_OFF, run_benches
 from fxmodel.hardware.simulators import Build
 from fxmodel.hardware.variants import variant
 from fxmodel.hardware.vectors import cached_vectors

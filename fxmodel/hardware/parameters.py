@@ -1,6 +1,5 @@
 """The sizes of the RTL for a design, and the files that a tool needs to build it."""
 
-import tempfile
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
@@ -206,18 +205,26 @@ def rtl_parameters(design: Design) -> RtlParameters:
     return _derive(design, build_link(design))
 
 
-def write_rtl(design: Design, folder: Path) -> list[Path]:
+def _package(design: Design) -> str:
+    rtl = rtl_parameters(design)
+    return package_text(rtl.constants, tables(build_link(design), rtl.layout, rtl.schedule))
+
+
+def _modules() -> list[Path]:
+    return sorted(RTL_FOLDER.glob("fx_*.sv"))
+
+
+def write_rtl(design: Design, folder: str | Path) -> list[Path]:
     """Write the package into `folder`. Returns it and the modules, in compile order.
 
     The package holds the tables too, so a tool needs no other file and no working directory.
     """
-    rtl, package = rtl_parameters(design), Path(folder) / PACKAGE
-    contents = tables(build_link(design), rtl.layout, rtl.schedule)
-    write_text(package, package_text(rtl.constants, contents))
-    return [package, *sorted(RTL_FOLDER.glob("fx_*.sv"))]
+    package = Path(folder) / PACKAGE
+    write_text(package, _package(design))
+    return [package, *_modules()]
 
 
 def reference_files(design: Design) -> dict[str, bytes]:
     """The reference RTL of a design, in compile order."""
-    with tempfile.TemporaryDirectory() as scratch:
-        return {path.name: path.read_bytes() for path in write_rtl(design, Path(scratch))}
+    modules = {path.name: path.read_bytes() for path in _modules()}
+    return {PACKAGE: _package(design).encode(), **modules}

@@ -40,7 +40,6 @@ BLOCKS = (
 )
 _OPTIMIZE_FROM = 5_000_000  # edge updates; a shorter run is over before the optimizer is
 _TRACED_LANE_NS = 10_000_000  # a million clocks of one lane: some hundreds of MB
-_PROBES = {"FX_DECODING": "dut.decoder_busy", "FX_ISSUING": "dut.decoder_issue"}
 
 
 @dataclass(frozen=True)
@@ -101,7 +100,7 @@ def _stop_clocks(design: Design, vectors: VectorSet) -> int:
     return iterations * (window * (shape["edges"] + 16 * shape["rows"]) + detector)
 
 
-def _bench_build(block: str, base: Build, rtl: RtlParameters) -> Build:
+def _bench_build(block: str, base: Build, rtl: RtlParameters, own: bool) -> Build:
     """The build of one block, inside its wrapper if it has one."""
     wrapper = files("fxmodel.cocotb_tb") / f"fx_{block}_bench.sv"
     build = replace(base, top=f"fx_{block}")
@@ -109,10 +108,14 @@ def _bench_build(block: str, base: Build, rtl: RtlParameters) -> Build:
         sources = {**base.files, wrapper.name: wrapper.read_bytes()}
         build = replace(base, top=f"fx_{block}_bench", files=sources)
     if block != "receiver":
-        return replace(build, defines={}, optimize=False)
-    ports = {"FX_IN_BITS": str(rtl.in_data_bits), "FX_OUT_BITS": str(rtl.out_data_bits)}
-    ports |= {"FX_WAVES": "1"} if base.waves else {}
-    return replace(build, defines={**base.defines, **ports, "FX_TOP": base.top})
+        return replace(build, optimize=False)
+    defines = {
+        "FX_TOP": base.top,
+        "FX_IN_BITS": rtl.in_data_bits,
+        "FX_OUT_BITS": rtl.out_data_bits,
+    }
+    switches = {"FX_REFERENCE": not own, "FX_WAVES": base.waves}
+    return replace(build, defines=defines | {name: 1 for name, on in switches.items() if on})
 
 
 def _attempt(
@@ -133,9 +136,8 @@ def _run_bench(block: str, build: Build, job: dict[str, Any], keep: Path | None)
         stem = Path(scratch).resolve() / block
         log, waves_ns = stem.with_suffix(".log"), 0 if build.waves else None
         if build.waves and block == "receiver":  # first find where the run ends
-            traced_ns = (
-                _TRACED_LANE_NS // job["constants"]["LANES"] // job["constants"]["CIRCULANTS"]
-            )
+            sizes = job["constants"]
+            traced_ns = _TRACED_LANE_NS // sizes["LANES"] // sizes["CIRCULANTS"]
             waves_ns = max(0, _attempt(block, build, job, stem, None)["end_ns"] - traced_ns)
         found = _attempt(block, build, job, stem, waves_ns)
         del found["end_ns"]
@@ -178,7 +180,7 @@ def run_benches(
         "block_patience": 16 * (shape["memory"] + 1) * (shape["edges"] + shape["columns"] + 64),
     }
     for block in blocks:
-        result = _run_bench(block, _bench_build(block, base, rtl), job, keep)
+        result = _run_bench(block, _bench_build(block, base, rtl, own), job, keep)
         timed = result.frame_clocks is not None
         yield replace(result, frame_positions=vectors.frames[0].positions if timed else None)
 
@@ -191,7 +193,7 @@ def simulate(
     blocks: Sequence[str] = (),
     rtl: Sequence[str | Path] = (),
     top: str = TOP,
-    waves: Path | None = None,
+    waves: str | Path | None = None,
     on_result: Callable[[BenchResult], None] = lambda result: None,
 ) -> SimResult:
     """Check the reference RTL, or the module `top` of the files `rtl`, against golden vectors.
@@ -215,11 +217,11 @@ def simulate(
     shape, spec = golden.shape, design.receiver
     positions = sum(frame.positions for frame in golden.frames)
     updates = positions * spec.window * spec.iterations * shape["edges"] * shape["lanes"]
-    probes = {} if rtl else _PROBES
-    base = Build(simulator, top, sources, probes, updates > _OPTIMIZE_FROM, waves is not None)
+    keep = None if waves is None else Path(waves)
+    base = Build(simulator, top, sources, optimize=updates > _OPTIMIZE_FROM, waves=keep is not None)
     chosen = [block for block in possible if block in (blocks or possible)]
     results = []
-    for result in run_benches(design, golden, base, chosen, waves, bool(rtl)):
+    for result in run_benches(design, golden, base, chosen, keep, bool(rtl)):
         on_result(result)
         results.append(result)
     return SimResult(tuple(results))

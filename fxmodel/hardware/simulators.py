@@ -17,13 +17,14 @@ from pathlib import Path
 from cocotb_tools import config as cocotb_config
 
 from fxmodel.hardware.cache import cached
+from fxmodel.hardware.distribution import icarus_commands, python_library
 from fxmodel.hardware.tools import (
+    Command,
     cxx_compiler,
-    icarus_commands,
-    python_library,
     run_tool,
-    verilator_command,
+    run_verilator,
     verilator_root,
+    write_files,
 )
 
 SIMULATORS = ("verilator", "icarus")
@@ -43,7 +44,7 @@ class Build:
     simulator: str
     top: str
     files: Mapping[str, bytes]  # by name, in compile order; tables and includes too
-    defines: Mapping[str, str] = field(default_factory=dict)
+    defines: Mapping[str, object] = field(default_factory=dict)
     optimize: bool = False  # worth it only for long runs
     waves: bool = False
     coverage: bool = False
@@ -53,9 +54,9 @@ class Build:
         return [f"./{name}" for name in self.files if name.lower().endswith(_COMPILED)]
 
 
-def _compile(jobs: Sequence[Sequence[str | Path]], folder: Path) -> None:
+def _compile(jobs: Sequence[Command], folder: Path) -> None:
     include = verilator_root() / "include"
-    start = [cxx_compiler()[0], *_CXX_FLAGS, f"-I{include}", f"-I{include / 'vltstd'}", "-I."]
+    start = [*cxx_compiler()[0], *_CXX_FLAGS, f"-I{include}", f"-I{include / 'vltstd'}", "-I."]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(lambda job: run_tool([*start, *job], folder, "the C++ build failed"), jobs))
 
@@ -79,19 +80,20 @@ def _verilate(build: Build, folder: Path) -> None:
     flags += ["-Wno-fatal", "-Wno-lint", "-Wno-style", "--output-split-cfuncs", "500"]
     flags += ["--trace"] * build.waves + ["--coverage-line"] * build.coverage
     flags += [f"-D{name}={value}" for name, value in build.defines.items()]
-    command = [*verilator_command(), *flags, "public.vlt", *build.sources]
-    run_tool(command, folder, "Verilator cannot compile the RTL; correct it")
+    flags += ["public.vlt", *build.sources]
+    run_verilator(flags, folder, "Verilator cannot compile the RTL; correct it")
+    _compile_model(build, folder / "obj")
+    shutil.rmtree(folder / "obj")
 
-    # Two units, since the headers take longer to compile than most of the files.
-    objects = folder / "obj"
+
+def _compile_model(build: Build, objects: Path) -> None:
+    """In two units, since the headers take longer to compile than most of the files."""
     main = cocotb_config.share_dir / "lib" / "verilator" / "verilator.cpp"
     shutil.copy(main, objects / "main__Slow.cpp")
-    names = sorted(path.name for path in objects.glob("*.cpp"))
     units: dict[str, list[str]] = {}
-    for name in names:
-        units.setdefault("-O1" if build.optimize and "__Slow" not in name else "-O0", []).append(
-            name
-        )
+    for name in sorted(path.name for path in objects.glob("*.cpp")):
+        level = "-O1" if build.optimize and "__Slow" not in name else "-O0"
+        units.setdefault(level, []).append(name)
     switches = [f"-DVM_TRACE={build.waves:d}", f"-DVM_COVERAGE={build.coverage:d}"]
     for level, members in units.items():
         (objects / f"unit{level}.cc").write_text("".join(f'#include "{n}"\n' for n in members))
@@ -100,17 +102,9 @@ def _verilate(build: Build, folder: Path) -> None:
         runtime = pool.map(_runtime_object, [part for part in _RUNTIME if part not in unwanted])
         _compile([[level, *switches, "-c", f"unit{level}.cc"] for level in units], objects)
         parts: list[str | Path] = [*(f"unit{level}.o" for level in units), *runtime]
-    libraries = cocotb_config.libs_dir
-    link: list[str | Path] = [
-        f"-L{libraries}",
-        "-Xlinker",
-        "-rpath",
-        "-Xlinker",
-        libraries,
-        "-lcocotbvpi_verilator",
-    ]
+    libraries = str(cocotb_config.libs_dir)
+    link = [f"-L{libraries}", "-Xlinker", "-rpath", "-Xlinker", libraries, "-lcocotbvpi_verilator"]
     _compile([[*parts, *link, "-pthread", "-o", "../program"]], objects)
-    shutil.rmtree(objects)
 
 
 def _elaborate(build: Build, folder: Path) -> None:
@@ -136,17 +130,16 @@ def build_program(build: Build) -> Path:
     verilated = build.simulator == "verilator"
 
     def make(folder: Path) -> None:
-        for name, content in build.files.items():
-            (folder / name).write_bytes(content)
+        write_files(build.files, folder)
         (_verilate if verilated else _elaborate)(build, folder)
 
+    tools: tuple[object, ...]
     if verilated:
-        tools = (
-            f"{version('verilator')} {version('cocotb')} {cocotb_config.libs_dir} {cxx_compiler()}"
-        )
+        verilator_root()  # names the remedy if it is missing
+        tools = version("verilator"), version("cocotb"), cocotb_config.libs_dir, cxx_compiler()
     else:
         runner = icarus_commands()[1]
-        tools = f"{runner} {run_tool([*runner, '-V'], Path(), 'Icarus does not run')}"
+        tools = runner, run_tool([*runner, "-V"], Path(), "Icarus does not run")
     return cached("builds", (build, tools, Path(__file__).read_bytes()), make)
 
 

@@ -1,6 +1,7 @@
 """The clock rate of a block or the whole receiver, placed and routed on an ECP5 by nextpnr."""
 
 import json
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from fxmodel.design import Design
 from fxmodel.design_keys import unknown
 from fxmodel.errors import FxError
 from fxmodel.hardware.parameters import rtl_parameters
-from fxmodel.hardware.synth import FPGA_FLOWS, elaborated
+from fxmodel.hardware.synth import FPGA_FLOWS, cell_cost, elaborated
 from fxmodel.hardware.yosys import require, run_wheel, run_yosys
 
 ROUTABLE = ("decoder", "detector", "receiver")
@@ -55,11 +56,10 @@ endmodule
 def _device(netlist: Path) -> int:
     """The smallest that the netlist leaves some room in, by its thousands of LUTs."""
     cells = json.loads(netlist.read_text())["modules"]["harness"]["cells"].values()
-    types = [cell["type"] for cell in cells]
-    luts = types.count("LUT4") + 2 * types.count("CCU2C") + 6 * types.count("TRELLIS_DPR16X4")
-    blocks = types.count("DP16KD")
+    cost = cell_cost("ecp5", Counter(cell["type"] for cell in cells))
+    luts, blocks = cost["luts"] + cost["ram_luts"], cost["ram_blocks"]
     for size, most_luts, most_blocks in _DEVICES:
-        if max(luts, types.count("TRELLIS_FF")) <= most_luts and blocks <= most_blocks:
+        if max(luts, cost["flip_flops"]) <= most_luts and blocks <= most_blocks:
             return size
     raise FxError(
         f"{luts} LUTs and {blocks} RAM blocks do not fit the largest ECP5; "

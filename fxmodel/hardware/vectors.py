@@ -184,7 +184,8 @@ def _write(
     } | source
     contents: dict[str, Table | bytes] = {
         **_receiver_tables(design, cases, outputs),
-        **(blocks and blocks | window_tables(traces)),
+        **blocks,
+        **(window_tables(traces) if blocks else {}),
         **_code_tables(design),
     }
     if design.code.path:

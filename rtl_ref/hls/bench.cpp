@@ -91,7 +91,7 @@ void check_beat(HexFile& expected, const OutBeat& beat, Score& score) {
     score.compare("decision", beat.decisions[z], decisions[z], z);
   }
   expected.take(PADDING);
-  score.compare("position_last", beat.position_last, expected.take(1));
+  score.compare("position_end", beat.position_end, expected.take(1));
   score.compare("checks_held", beat.checks_held, expected.take(1));
   score.compare("last", beat.last, expected.take(1));
 }

@@ -33,9 +33,9 @@ columns:
 #pragma HLS unroll
       beat.decisions[z] = beat.totals[z] < 0;
     }
-    beat.position_last = column == COLUMNS - 1;
-    beat.checks_held = beat.position_last && checks_held;
-    beat.last = beat.position_last && last;
+    beat.position_end = column == COLUMNS - 1;
+    beat.checks_held = beat.position_end && checks_held;
+    beat.last = beat.position_end && last;
     out.write(beat);
   }
 }

@@ -17,8 +17,8 @@ struct InBeat {
 struct OutBeat {
   Lanes<bool> decisions;
   Lanes<Total> totals;
-  bool position_last;
-  bool checks_held;  // with position_last only
+  bool position_end;
+  bool checks_held;  // with position_end only
   bool last;         // of the frame
 };
 

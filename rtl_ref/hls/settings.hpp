@@ -9,9 +9,9 @@ constexpr int FIELD_BITS = 16;
 constexpr int MAX_ITERATIONS = (1 << FIELD_BITS) - 1;
 using Field = UInt<FIELD_BITS>;
 
-// As they arrive: the six fields of the RTL's s_axis_tuser.
+// As they arrive: the six fields of the RTL's s_axis_tuser. A penalty is for a slip of its size.
 struct SettingsFields {
-  Field window, iterations, flags, quarter_turn_penalty, half_turn_penalty, threshold;
+  Field window, iterations, flags, penalty1, penalty2, threshold;
 };
 
 struct Settings {
@@ -38,7 +38,7 @@ inline Settings settings_of(const SettingsFields& fields) {
   settings.slips[0] = 0;
   for (int slip = 1; slip < STATES; ++slip) {
 #pragma HLS unroll
-    const Field penalty = slip == 2 ? fields.half_turn_penalty : fields.quarter_turn_penalty;
+    const Field penalty = slip == 2 ? fields.penalty2 : fields.penalty1;
     settings.slips[slip] = -clamp(penalty, 0, SPREAD);
   }
   return settings;

@@ -17,10 +17,11 @@ from fxmodel.design_file import load_design
 from fxmodel.errors import FxError
 from fxmodel.hardware import export
 from fxmodel.hardware.cycles import predict_cycles
+from fxmodel.hardware.distribution import icarus_commands
 from fxmodel.hardware.export import export_design
 from fxmodel.hardware.hls_headers import header_folder
 from fxmodel.hardware.parameters import rtl_parameters
-from fxmodel.hardware.tools import icarus_commands, verilator_command, verilator_root
+from fxmodel.hardware.tools import verilator_root
 from fxmodel.hardware.vector_set import read_vectors
 from fxmodel.hardware.vectors import write_frame_vectors
 
@@ -51,7 +52,8 @@ def run(tmp_path_factory):
         return str(tools / f"{word.name}.d")
 
     commands = dict(zip(("iverilog", "vvp"), icarus_commands(), strict=True))
-    commands["verilator"] = [*verilator_command(), "--no-MMD"]  # it would list its own path
+    verilator = verilator_root() / "bin" / "verilator_bin"
+    commands["verilator"] = [verilator, "--no-MMD"]  # it would list its own path
     for name, words in commands.items():
         (tools / name).write_text(
             f'#!/bin/sh\nexec {shlex.join(map(without_spaces, words))} "$@"\n'

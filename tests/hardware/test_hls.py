@@ -1,65 +1,30 @@
 import json
-import random
 import re
 import shutil
 import subprocess
 
 import pytest
 from codes.rows import code_from_rows
+from hardware.random_designs import random_design
 
 from fxmodel.codes.code_file import write_code
-from fxmodel.design_file import load_design
+from fxmodel.design_file import change_design, load_design
 from fxmodel.errors import FxError
-from fxmodel.hardware import hls_headers
+from fxmodel.hardware import hls_headers, hls_sources
 from fxmodel.hardware.hls import simulate_hls
 from fxmodel.hardware.hls_headers import LIBRARIES, header_folder
-from fxmodel.hardware.hls_sources import SOURCES, hls_files
+from fxmodel.hardware.hls_sources import hls_files
+from fxmodel.hardware.tools import write_files
 from fxmodel.hardware.vector_set import read_vectors
 from fxmodel.hardware.vectors import cached_vectors, write_vectors
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import build_link
 from fxmodel.receiver.widths import derive_widths
 
-LINKS = [("qpsk", "natural"), ("16qam", "gray"), ("qpsk", "none"), ("bpsk", "none")]
-
 
 def values_in(vectors):
     beats = len(vectors.words("receiver_expected"))
     return beats * (2 * vectors.shape["lanes"] + 3)
-
-
-def random_design(seed):
-    draw = random.Random(seed)
-    modulation, mapping = LINKS[seed // 2 % len(LINKS)]
-    keys = {f"format.{word}_bits": draw.randint(2, 7) for word in ("sample", "prior", "message")}
-    keys |= {
-        "format.detector_bits": (detector_bits := draw.randint(3, 6)),
-        "format.total_bits": detector_bits + draw.choice([0, 1, 9]),
-        "format.scale": draw.choice([1, 0.75, 0.8125]),
-        "format.detector_scale": draw.choice([1, 0.5, 0.9]),
-        "format.offset": draw.randint(0, 2),
-        "link.modulation": modulation,
-        "link.mapping": mapping,
-        "link.interleaver": draw.choice(["full", "partial"]),
-        "receiver.detect": draw.choice(["position", "iteration"]),
-        "code.seed": seed,
-    }
-    if draw.random() < 0.3:
-        return load_design("tiny-block", keys | {"receiver.early_stop": True})
-    window = draw.randint(1, 3)
-    return load_design(
-        "tiny",
-        keys
-        | {
-            "code.protograph": draw.choice(
-                [[[1, 1, 1], [2, 2, 2]], [[1, 1, 1], [1, 0, 0], [0, 1, 1], [1, 1, 1]]]
-            ),
-            "code.lift": draw.choice([2, 3]),
-            "code.circulant": draw.choice([7, 8, 11]),
-            "receiver.window": window,
-            "hardware.max_window": window + draw.randint(0, 2),
-        },
-    )
 
 
 def matrix_design(path, second_shifts, punctured):
@@ -94,14 +59,20 @@ def test_presets_match_every_value(cli, preset, library):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_random_designs_match(seed):
-    assert_matches(random_design(seed), LIBRARIES[seed % 2])
+def test_random_designs_match(tmp_path, seed):
+    assert_matches(random_design(seed, tmp_path), LIBRARIES[seed // 2 % 2])
+
+
+@pytest.mark.parametrize(("seed", "library"), list(enumerate(LIBRARIES)))
+def test_bpsk_which_has_no_rtl_matches(tmp_path, seed, library):
+    link = {"link.modulation": "bpsk", "link.mapping": "none", "link.gamma": 0}
+    assert_matches(change_design(random_design(seed, tmp_path), link), library)
 
 
 @pytest.mark.parametrize("library", LIBRARIES)
 def test_a_column_twice_in_a_row_matches(tmp_path, library):
     design = matrix_design(tmp_path / "twice.alist", [(0, 0, 3), (0, 3, 5)], [])
-    assert "MAX_REPEATS = 2;" in hls_files(design)["parameters.hpp"]
+    assert b"MAX_REPEATS = 2;" in hls_files(design)["parameters.hpp"]
     assert_matches(design, library)
 
 
@@ -113,12 +84,18 @@ def test_punctured_and_filler_columns_match(tmp_path, library):
     assert_matches(design, library)
 
 
-def planted(folder, name, old, new):
-    sources = shutil.copytree(SOURCES, folder / "hls")
-    text = (sources / name).read_text()
-    assert text.count(old) == 1
-    (sources / name).write_text(text.replace(old, new))
-    return sources
+@pytest.fixture
+def plant(tmp_path, monkeypatch):
+    """Changes a copy of the sources, which stands in for them."""
+    sources = shutil.copytree(hls_sources.SOURCES, tmp_path / "hls")
+    monkeypatch.setattr(hls_sources, "SOURCES", sources)
+
+    def plant(name, old, new):
+        text = (sources / name).read_text()
+        assert text.count(old) == 1
+        (sources / name).write_text(text.replace(old, new))
+
+    return plant
 
 
 @pytest.mark.parametrize(
@@ -131,30 +108,29 @@ def planted(folder, name, old, new):
         ("receiver.cpp", "if (draining) {", "if (false) {", "broke off"),
     ],
 )
-def test_a_planted_fault_is_named(tmp_path, name, old, new, message):
-    sources = planted(tmp_path, name, old, new)
-    result = simulate_hls(load_design("tiny"), "ac_int", sources=sources)
+def test_a_planted_fault_is_named(plant, name, old, new, message):
+    plant(name, old, new)
+    result = simulate_hls(load_design("tiny"), "ac_int")
     assert result.mismatches and re.search(message, result.first_mismatch)
 
 
-def test_last_may_come_early_and_a_block_code_needs_none(tmp_path):
+def test_last_may_come_early_and_a_block_code_needs_none(plant):
     # The frame of zeros is cut short, and no other has a `last`.
     shortened = """
     static bool zeros;
-    if (symbol == 0) zeros = settings.quarter_turn_penalty == 0;
+    if (symbol == 0) zeros = settings.penalty1 == 0;
     beat.last = zeros && symbol == 20;
     if (!zeros || symbol <= 20) in.write(beat);"""
-    sources = planted(tmp_path, "bench.cpp", "in.write(beat);", shortened)
+    plant("bench.cpp", "in.write(beat);", shortened)
     design = load_design("tiny-block")
     frames = cached_vectors(design).frames
     assert [frame.case for frame in frames if frame.tuser >> 48 & 0xFFFF == 0] == ["zeros"]
-    result = simulate_hls(design, "ac_int", sources=sources)
+    result = simulate_hls(design, "ac_int")
     assert (result.first_mismatch, result.compared) == (None, values_in(cached_vectors(design)))
 
 
-def test_a_mismatch_exits_with_1(cli, tmp_path, monkeypatch):
-    sources = planted(tmp_path, "check_node.hpp", "min2 = min1;", "")
-    monkeypatch.setitem(simulate_hls.__kwdefaults__, "sources", sources)
+def test_a_mismatch_exits_with_1(cli, plant):
+    plant("check_node.hpp", "min2 = min1;", "")
     status, out, _ = cli("hls", "tiny", "--library", "ac_int")
     assert status == 1 and out.startswith("first mismatch: frame 0") and "FAIL" in out
     status, out, _ = cli("hls", "tiny", "--library", "ac_int", "--json")
@@ -163,9 +139,7 @@ def test_a_mismatch_exits_with_1(cli, tmp_path, monkeypatch):
 
 def test_the_makefile_builds_a_bench_that_clamps_the_window_and_refuses_short_files(tmp_path):
     design, folder = load_design("tiny"), tmp_path / "hls"
-    folder.mkdir()
-    for name, text in hls_files(design).items():
-        (folder / name).write_text(text)
+    write_files(hls_files(design), folder)
     vectors = shutil.copytree(cached_vectors(design).folder, tmp_path / "vectors")
     frames = vectors / "receiver_frames.hex"
     text, changed = re.subn(r"(?m)0003$", "8001", frames.read_text())
@@ -220,5 +194,6 @@ def test_settings_of_a_frame_do_not_change_the_sources():
 def test_the_synthesizable_files_use_no_heap_library_or_open_loop():
     for name, text in hls_files(load_design("tiny")).items():
         if name.endswith("pp") and name != "bench.cpp":
-            code = re.sub(r"//.*", "", text).replace("while (largest >> bits)", "")  # constexpr
+            code = re.sub(r"//.*", "", text.decode())
+            code = code.replace("while (largest >> bits)", "")  # constexpr
             assert not re.findall(r"\b(new|malloc|std|while|goto|float|double|virtual)\b", code)

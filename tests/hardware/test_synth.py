@@ -1,5 +1,6 @@
 """Synthesis, the gate-level netlist, and place and route, on the smallest designs."""
 
+import json
 import re
 import shutil
 
@@ -7,9 +8,9 @@ import pytest
 
 from fxmodel.design_file import load_design
 from fxmodel.errors import FxError
-from fxmodel.hardware import parameters, yosys
+from fxmodel.hardware import parameters, synth_timing, yosys
 from fxmodel.hardware.sim import simulate
-from fxmodel.hardware.synth import synthesize
+from fxmodel.hardware.synth import Cost, synthesize
 from fxmodel.receiver.widths import memory_bits
 
 SMALL = {"code.circulant": 5}
@@ -42,10 +43,11 @@ def library():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--liberty", "cells.lib"], "are for --target asic"),
+        (["--liberty", "cells.lib"], "are for --target asic (with make, TARGET=asic)"),
         (["--target", "ecp5", "--netlist", "gates.v"], "are for --target asic"),
         (["--target", "asic", "--liberty", "missing.lib"], "missing.lib: no such file"),
-        (["--target", "xilinx", "--fmax", "decoder"], "on ECP5"),
+        (["--target", "xilinx", "--fmax", "decoder"], "with make, TARGET=ecp5"),
+        (["--target", "asic", "--netlist", "."], "is a folder"),
         (["--target", "intel"], "invalid choice"),
         (["--fmax", "detector", *words(COHERENT)], "has no detector"),
         (["--set", "link.modulation=8psk"], "has no RTL"),
@@ -53,6 +55,34 @@ def library():
 )
 def test_bad_requests_are_refused_before_any_tool_runs(cli, options, message):
     assert message in cli.error("synth", "tiny", *options)
+
+
+def test_the_netlist_never_replaces_the_library(tmp_path):
+    (path := tmp_path / "cells.lib").write_text(library())
+    with pytest.raises(FxError, match="is the cell library"):
+        synthesize(load_design("tiny"), "asic", liberty=str(path), netlist=str(path))
+
+
+def test_a_report_without_area_says_how_to_get_one(cli, monkeypatch):
+    def counted(design, target, **_):
+        return Cost(target, {"input": {"gates": 1}})
+
+    monkeypatch.setattr("fxmodel.cli.synth.synthesize", counted)
+    assert 'TARGET=asic ARGS="--liberty FILE"' in cli("synth", "tiny", "--target", "asic")[1]
+    assert "Liberty" not in cli("synth", "tiny", "--target", "asic", "--liberty", "cells.lib")[1]
+
+
+def test_the_smallest_device_with_room_is_chosen(tmp_path):
+    def device(**counts):
+        cells = {f"{kind}{k}": {"type": kind} for kind in counts for k in range(counts[kind])}
+        (tmp_path / "netlist").write_text(json.dumps({"modules": {"harness": {"cells": cells}}}))
+        return synth_timing._device(tmp_path / "netlist")
+
+    assert device(LUT4=1000, CCU2C=2000, TRELLIS_DPR16X4=2000, DP16KD=56) == 25
+    assert device(LUT4=1001, CCU2C=2000, TRELLIS_DPR16X4=2000) == 45
+    assert device(TRELLIS_FF=17_001) == device(DP16KD=56, PDPW16KD=1) == 45
+    with pytest.raises(FxError, match="209 RAM blocks do not fit"):
+        device(DP16KD=209)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,19 @@
+"""One name finds a block in every form, as docs/architecture.md lists them."""
+
+import re
+from pathlib import Path
+
+from fxmodel.hardware.sim import BLOCKS
+
+ROOT = Path(__file__).parents[2]
+FOLDERS = ("fxmodel", "fxmodel/native", "rtl_ref/hls", "rtl_ref", "cocotb_tb")
+
+
+def test_the_table_has_every_block_and_only_files_that_exist():
+    table = (ROOT / "docs/architecture.md").read_text().split("| Block |")[1].split("\n\n")[0]
+    rows = [line.strip("| ").split(" | ") for line in table.splitlines()[2:]]
+    assert sorted(row[0].replace(" ", "_") for row in rows) == sorted(BLOCKS)
+    for _, *cells in rows:
+        for folder, cell in zip(FOLDERS, cells, strict=True):
+            names = re.findall(r"`(\S+\.(?:py|[ch]pp|sv))`", cell)
+            assert cell.startswith("none") or (ROOT / folder / names[0]).is_file(), cell
