@@ -4,6 +4,8 @@ import numpy as np
 
 from fxmodel.receiver.arithmetic import Arithmetic
 
+_NO_OTHERS = 1 << 20  # the second minimum of a check with one edge; it gives the largest message
+
 
 def min_sum(incoming: np.ndarray, arithmetic: Arithmetic) -> np.ndarray:
     """Each edge gets the product of the others' signs and the least of their sizes, corrected.
@@ -12,7 +14,7 @@ def min_sum(incoming: np.ndarray, arithmetic: Arithmetic) -> np.ndarray:
     """
     size, negative = np.abs(incoming), incoming < 0
     ordered = np.sort(size, axis=0)
-    min2 = ordered[1] if len(size) > 1 else np.full_like(size[0], 1 << 20)  # no others: certain
+    min2 = ordered[1] if len(size) > 1 else np.full_like(size[0], _NO_OTHERS)
     corrected = arithmetic.message(np.where(size == ordered[0], min2, ordered[0]))
     return np.where(negative ^ np.logical_xor.reduce(negative), -corrected, corrected)
 

@@ -1,6 +1,11 @@
 """The layered LDPC decoder: one row of circulants at a time, Z checks side by side.
 
-A variable's total is its detector output plus the last message from each of its checks.
+A variable's total is its detector output plus the last message from each of its checks. So, for
+each edge e of a check:
+
+    to the check    v[e]     = total[e] − old[e]
+    from the check  new[e]   = check_node(v of the other edges)
+    total           total[e] = total[e] + new[e] − old[e]
 """
 
 import numpy as np
@@ -36,15 +41,13 @@ def decode(
         edges = row.start + np.flatnonzero(live[row])
         if not len(edges):
             continue
-        taps = code.taps[edges]
+        taps = code.taps[edges]  # [edge, check]: where each variable lies in the flat totals
         read, old = read_from[taps], messages[edges]
-        messages[edges] = new = check_node(read - old, arithmetic)
+        v = read - old
+        messages[edges] = new = check_node(v, arithmetic)
         # A column that is in the row twice gets both changes, and saturates once.
         np.add.at(flat, taps.ravel(), (new - old).ravel())
         flat[taps] = written = arithmetic.total(flat[taps], column[edges])
-        quiet = (
-            quiet
-            and not np.logical_xor.reduce(read < 0).any()
-            and np.array_equal(read < 0, written < 0)
-        )
+        held = not np.logical_xor.reduce(read < 0).any()
+        quiet = quiet and held and np.array_equal(read < 0, written < 0)
     return quiet

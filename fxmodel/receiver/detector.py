@@ -1,7 +1,7 @@
 """The BCJR detector for differential coding with phase slips.
 
-State, step and slip all add modulo V, so the V³ branches of the trellis factor into five cyclic
-max-plus convolutions. With a the prior of each step, p the log-weight of each slip, c the channel
+State, input and slip all add modulo V, so the V³ branches of the trellis factor into five cyclic
+max-plus convolutions. With a the prior of each input, p the log-weight of each slip, c the channel
 metric of each state, and g = c + β:
 
     transition        T[d]  = max_s p[s] + a[d − s]
@@ -9,6 +9,8 @@ metric of each state, and g = c + β:
     backward          β'[i] = max_d T[d] + g[d + i]
     step likelihood   M[d]  = max_i α[i] + g[i + d]
     input likelihood  E[u]  = max_s p[s] + M[s + u]
+
+A bit's output is the best E[u] + a[u] where it is 0, less the best where it is 1, less its prior.
 
 Arrays are [state or bit, step, segment], and the segments run side by side. `maximum` is
 `np.maximum` for max-log and `np.logaddexp` for max*. An LLR is log P(0) / P(1).
@@ -31,6 +33,7 @@ class Detection(NamedTuple):
 
 @cache
 def _turned(states: int, sign: int) -> np.ndarray:
+    """The index (j + sign · i) mod V, at [i, j]."""
     return (np.arange(states) + sign * np.arange(states)[:, None]) % states
 
 
@@ -49,8 +52,8 @@ def slip_metrics(penalties: Sequence[float], dtype: type) -> np.ndarray:
     return -np.array([0, *penalties, *penalties[-2::-1]], dtype)[:, None, None]
 
 
-def _step_priors(priors: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """a [step size, ...]: a step loses the LLR of each bit that is 1 in its label."""
+def _input_priors(priors: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """a [u, ...]: an input loses the LLR of each bit that is 1 in its label."""
     return -(labels[:, :, None, None] * priors).sum(axis=1, dtype=priors.dtype)
 
 
@@ -63,8 +66,11 @@ def detect(
     labels: np.ndarray,
     maximum: np.ufunc,
 ) -> Detection:
-    """Run each segment from `alpha` before its first step and `beta` after its last."""
-    a = _step_priors(priors, labels)
+    """Run each segment from `alpha` before its first step and `beta` after its last.
+
+    `priors` holds the LLR of each bit, and `labels` [u, bit] the bits that turn the state by u.
+    """
+    a = _input_priors(priors, labels)
     transition = convolve(p, a, maximum)
     alphas, g = np.empty_like(c), np.empty_like(c)
     for k in range(c.shape[1]):
@@ -75,8 +81,9 @@ def detect(
         g[:, k] = c[:, k] + beta
         beta = correlate(transition[:, k], g[:, k], maximum)
         beta = beta - beta[0]
-    likelihood = correlate(p, correlate(alphas, g, maximum), maximum)
-    return Detection(bit_llrs(likelihood + a, labels, maximum) - priors, alpha, beta)
+    step_likelihood = correlate(alphas, g, maximum)
+    input_likelihood = correlate(p, step_likelihood, maximum)
+    return Detection(bit_llrs(input_likelihood + a, labels, maximum) - priors, alpha, beta)
 
 
 def exact_edges(
@@ -92,7 +99,7 @@ def exact_edges(
     Finding the metric from each first state to each last one keeps the segments side by side.
     """
     states, steps, segments = c.shape
-    transition = convolve(p, _step_priors(priors, labels), maximum)
+    transition = convolve(p, _input_priors(priors, labels), maximum)
     across = np.where(np.eye(states), 0.0, -np.inf)[:, :, None]  # [last, first, segment]
     for k in range(steps):
         across = c[:, k, None] + convolve(across, transition[:, k, None], maximum)

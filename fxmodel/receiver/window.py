@@ -2,6 +2,12 @@
 
 The window has w check positions and w + m_s variable positions, oldest first. It starts empty, and
 slides on until the chain has left it. A block code is a chain of one position, with w = 1.
+
+At each stop, `receive` slides a position in, lets detector and decoder take turns, and puts the
+oldest position out. The two meet in the totals, of which `detected` is the detector's share:
+
+    prior = total − detected
+    total = total − detected + the detector's new output
 """
 
 from collections import deque
@@ -79,7 +85,7 @@ class Window:
         arithmetic, slots = self.arithmetic, np.flatnonzero(self.present)
         samples = np.concatenate(self.samples[slots], axis=-1)
         c, llrs = demap(samples, points, self.settings.threshold, arithmetic.maximum)
-        if points.states > 1:
+        if points.states > 1:  # the differential bits go ahead of those that the demapper gave
             from_checks = self.totals[slots] - self.detected[slots]
             priors = [interleaver.interleave(words, arithmetic.certain) for words in from_checks]
             clipped = arithmetic.prior(np.concatenate(priors, axis=-1)[: points.step_bits])
