@@ -40,6 +40,13 @@ class Format:
     bits: int
     step: float = 1.0
 
+    def __post_init__(self) -> None:
+        if self.bits not in range(2, 33) or not 0 < self.step < math.inf:  # words are int32
+            raise FxError(
+                f"a format of {self.bits} bits and step {self.step}: "
+                "give 2 to 32 bits and a step above 0"
+            )
+
     @classmethod
     def holding(cls, limit: int, step: float = 1.0) -> "Format":
         """The narrowest format that holds ±`limit`."""
@@ -54,7 +61,9 @@ class Format:
 
     def quantize(self, llrs: np.ndarray) -> np.ndarray:
         """The words nearest to some LLRs."""
-        return round_away(self.saturate(np.asarray(llrs) / self.step)).astype(np.int32)
+        if np.isnan(llrs).any():
+            raise FxError("an LLR is NaN, which no word stands for; replace it with 0")
+        return round_away(self.saturate(np.asarray(llrs, float) / self.step)).astype(np.int32)
 
     def to_fxp(self, words: np.ndarray | int = 0) -> "Fxp":
         """These words as an fxpmath number. A step that is no power of two becomes its `scale`."""
@@ -67,7 +76,7 @@ class Format:
     @classmethod
     def from_fxp(cls, number: "Fxp") -> tuple["Format", np.ndarray]:
         """The format and the words of an fxpmath number."""
-        if not number.signed or number.bias:
-            raise FxError(f"{number.dtype} cannot hold an LLR; give a signed Fxp with no bias")
+        if not number.signed or number.bias or np.iscomplexobj(number.val):
+            raise FxError(f"{number.dtype} is no LLR; give a real, signed Fxp with no bias")
         found = cls(number.n_word, math.ldexp(number.scale, -number.n_frac))
         return found, found.saturate(np.asarray(number.val)).astype(np.int32)

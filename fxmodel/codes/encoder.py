@@ -51,9 +51,11 @@ class Encoder:
         for position in range(positions - tail.span + 1):
             last = position == positions - tail.span
             stage, count = (tail, tail.span) if last else (self.steady, 1)
-            given = list(islice(source, count))
-            if [np.shape(block) for block in given] != [shape] * count:
+            given = [np.asarray(block) for block in islice(source, count)]
+            if [block.shape for block in given] != [shape] * count:
                 raise FxError(f"encoding needs {positions} blocks of bits, each of shape {shape}")
+            if not all(((block == 0) | (block == 1)).all() for block in given):
+                raise FxError("a block holds values that are not bits; give only 0 and 1")
             bits = np.zeros((code.memory + stage.span, *shape), np.uint8)
             bits[: code.memory] = history
             bits[code.memory : code.memory + count] = given

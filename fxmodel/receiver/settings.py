@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxmodel.design import Design
+from fxmodel.design import MODELS, Design
+from fxmodel.design_keys import unknown
 from fxmodel.link.channel import Channel, slip_weights
 from fxmodel.link.constellation import constellation
 from fxmodel.receiver.widths import derive_widths
@@ -38,6 +39,8 @@ def assumed_channel(design: Design, channel: Channel) -> Channel:
 
 def tune(design: Design, channel: Channel, model: str = "fixed") -> Settings:
     """The settings for a channel. A sample is the LLR between levels 1 and −1."""
+    if model not in MODELS:
+        raise unknown("model", model, MODELS)
     points = constellation(design.link.modulation, design.link.mapping)
     channel = assumed_channel(design, channel)
     weights = slip_weights(channel.slip_probability, len(points.turns))

@@ -131,6 +131,13 @@ def test_wrong_blocks_are_refused():
             list(build_encoder(code).encode(blocks, 6))
 
 
+@pytest.mark.parametrize("zero", [-1, 2, 0.5])
+def test_values_that_are_not_bits_are_refused(zero):
+    code = build_code(load_design("tiny").code)
+    with pytest.raises(FxError, match="only 0 and 1"):
+        list(build_encoder(code).encode(np.where(random_bits(code, 6), 1, zero), 6))
+
+
 def test_codes_out_of_reach_are_refused():
     with pytest.raises(FxError, match="no information bits"):
         build_encoder(code_from_rows(3, 1, [[(0, 0, 0)]]))
