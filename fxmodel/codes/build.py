@@ -13,7 +13,7 @@ from fxmodel.codes.code_file import read_code
 from fxmodel.codes.graph import Graph, block_graph, coupled_graph
 from fxmodel.codes.profile import column_counts, is_capped, profile_rows
 from fxmodel.codes.shifts import check_density, choose_shifts
-from fxmodel.design import MAX_POSITION_BITS, CodeSpec
+from fxmodel.design import CodeSpec
 from fxmodel.errors import FxError
 
 MAX_SQUARED_DEGREES = 1 << 20  # summed over the circulant columns: what the search takes time for
@@ -62,10 +62,6 @@ def _coupled(spec: CodeSpec) -> Callable[[int, bool], Graph]:
         raise FxError("code.protograph has a row or column of zeros at every delay; remove it")
     if entries.shape[1] >= entries.shape[2]:
         raise FxError("code.protograph leaves no information bits; give it more columns than rows")
-    if len(degrees) * spec.lift * spec.circulant > MAX_POSITION_BITS:
-        raise FxError(
-            f"a position has more than {MAX_POSITION_BITS} bits; lower code.lift or code.circulant"
-        )
     pairs = spec.lift * int((degrees * (degrees - 1)).sum())
     _check_size(pairs + spec.lift * int(degrees.sum()), "lower code.lift and raise code.circulant")
     check_density(pairs, (entries.shape[1] * spec.lift) ** 2 * (2 * len(entries) - 1))

@@ -107,16 +107,17 @@ class _Wiring:
         edges = [(edge, pool) for pool in pools for edge in pool]
         work = 0
         for sweep in range(_SWEEPS + _REPAIR_SWEEPS):
-            todo = edges
+            movable = edges
             if sweep >= _SWEEPS:
                 close = [self._too_close(column) for column in range(len(self.times))]
-                todo = [(edge, pool) for edge, pool in edges if close[self.column[edge]]]
-            if not todo or work > _MAX_WORK:
+                movable = [(edge, pool) for edge, pool in edges if close[self.column[edge]]]
+            if not movable or work > _MAX_WORK:
                 break
-            work += sum(len(self.times[self.column[edge]]) for edge, _ in todo)
-            draws = rng.words(rng.stream_key(key, 1, sweep), len(todo) * _TRIES)
-            for (edge, pool), row in zip(todo, draws.reshape(-1, _TRIES).tolist(), strict=True):
-                self._move(edge, [pool[draw % len(pool)] for draw in row])
+            work += sum(len(self.times[self.column[edge]]) for edge, _ in movable)
+            draws = rng.words(rng.stream_key(key, 1, sweep), len(movable) * _TRIES)
+            draws = draws.reshape(-1, _TRIES)
+            for (edge, pool), tries in zip(movable, draws.tolist(), strict=True):
+                self._move(edge, [pool[draw % len(pool)] for draw in tries])
         delay, row = np.divmod(self.time, self.rows)
         return Graph(self.rows, len(self.times), row, delay, np.array(self.column))
 

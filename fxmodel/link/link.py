@@ -7,7 +7,7 @@ import numpy as np
 
 from fxmodel.codes.build import build_code
 from fxmodel.codes.code import Code
-from fxmodel.design import CodeSpec, Design
+from fxmodel.design import Design
 from fxmodel.link.constellation import Constellation, constellation
 from fxmodel.link.interleaver import Interleaver, build_interleaver
 
@@ -39,11 +39,11 @@ def to_time_order(symbols: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _build(code: Code, spec: CodeSpec, modulation: str, mapping: str, interleaver: str) -> Link:
+def _build(code: Code, seed: int, modulation: str, mapping: str, interleaver: str) -> Link:
     points = constellation(modulation, mapping)
-    return Link(code, points, build_interleaver(code, points.bits, interleaver, spec.seed))
+    return Link(code, points, build_interleaver(code, points.bits, interleaver, seed))
 
 
 def build_link(design: Design) -> Link:
     code, link = build_code(design.code), design.link
-    return _build(code, design.code, link.modulation, link.mapping, link.interleaver)
+    return _build(code, design.code.seed, link.modulation, link.mapping, link.interleaver)

@@ -166,6 +166,7 @@ def test_the_seed_changes_the_code_and_the_chain_length_does_not():
         ("tiny", {"protograph": [[[1, 1], [2, 1]]]}, "code.protograph leaves no information"),
         ("tiny", {"protograph": [[16] * 5], "lift": 1024}, "too many circulants.*code.lift"),
         ("tiny", {"protograph": [[16] * 5] * 3, "lift": 40}, "too densely.*code.lift"),
+        ("tiny", {"lift": 1024, "circulant": 4096}, "past the limit .* lower code.lift"),
         ("tiny-block", {"length": 313}, "code.length = 313 .* try 325"),
         ("tiny-block", {"length": 48, "circulant": 2}, "4-cycles; raise code.length"),
         ("tiny-block", {"rate": 0.99}, "code.rate"),

@@ -264,12 +264,8 @@ def test_a_million_bits_load_and_encode(tmp_path):
 )
 def test_public_matrices(cli, references, name, n, k, circulant, punctured):
     facts = cli.json("code", "info", references / name)
-    assert [facts[key] for key in ("n", "k", "circulant", "punctured")] == [
-        n,
-        k,
-        circulant,
-        punctured,
-    ]
+    assert (facts["n"], facts["k"]) == (n, k)
+    assert (facts["circulant"], facts["punctured"]) == (circulant, punctured)
     assert circulant == 1 or facts["information_positions"] == [[0, k - 1]]
     code = read_code(references / name)
     h = dense(code)
