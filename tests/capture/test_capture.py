@@ -93,6 +93,14 @@ def test_quantized_samples_give_the_same_soft_values_as_their_floats():
         decode(TINY, words)
 
 
+def test_soft_values_are_llrs_whatever_the_step():
+    keys = {f"format.{word}_bits": 12 for word in ("sample", "prior", "detector", "message")}
+    design = load_design("tiny-block", keys | {"format.step": 1 / 64, "format.offset": 32})
+    _, samples = send(design, 2)
+    fixed, floating = (decode(design, samples, model=m, esn0_db=2).llrs for m in ("fixed", "float"))
+    assert np.abs(fixed - floating).mean() < 0.1 * np.abs(floating).mean()
+
+
 @pytest.mark.parametrize("model", ["fixed", "float", "reference"])
 def test_quantized_16qam_decodes_where_its_gain_is_capped(model):
     design = load_design("tiny", {"link.modulation": "16qam", "format.sample_bits": 6})
@@ -166,6 +174,7 @@ def test_bad_samples_are_named_and_leave_the_output_alone(cli, tmp_path):
     spoiled = np.where(np.arange(len(samples)) == 700, np.nan, samples)
     for name, content, named in [
         ("nan.npy", spoiled, "sample 700"),
+        ("late.npy", np.append(np.ones(70_000, complex), np.inf), "sample 70000"),
         ("short.npy", samples[:-1], "whole frames"),
         ("real.npy", samples.real, "I and Q"),
         ("zero.npy", 0 * samples, "zero"),
@@ -197,6 +206,17 @@ def test_bad_bits_are_named(cli, tmp_path):
             "encode", "tiny", tmp_path / "bits.txt", "--out", tmp_path / "s.npy"
         )
     assert not (tmp_path / "s.npy").exists()
+
+
+def test_only_zeros_count_as_the_padding_of_packed_bits(tmp_path):
+    design, path = load_design("tiny", {"code.lift": 5}), tmp_path / "bits.bin"
+    bits = np.ones(information_bits(design), np.uint8)
+    assert len(bits) % 8
+    np.packbits(bits).tofile(path)
+    assert np.array_equal(encode(design, path), encode(design, bits))
+    np.packbits(np.append(bits, 1)).tofile(path)
+    with pytest.raises(FxError, match="whole frames"):
+        encode(design, path)
 
 
 def test_fuzzed_files_end_in_clear_errors(tmp_path):

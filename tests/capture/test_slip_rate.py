@@ -48,6 +48,23 @@ def test_a_frame_with_nothing_decoded_restores_the_first_guess():
     assert tracker.probability == FIRST_GUESS
 
 
+def test_earlier_frames_fade_by_half():
+    link = build_link(load_design("tiny"))
+    tracker, (bits, received) = SlipTracker(link), next(transmit(link, Channel(30.0), 6, 1, 0))
+    for symbols in (link.symbols / 2, link.symbols * 3 / 4):
+        tracker.observe(received * 20.0, 0.0, bits)
+        tracker.end_frame()
+        # A slip before a position's first symbol cannot be seen, and counts as the guess.
+        assert tracker.probability == pytest.approx(1 / (symbols + 1 / FIRST_GUESS), rel=0.01)
+
+
+def test_positions_that_failed_teach_nothing():
+    design = load_design("tiny")
+    noise = np.random.default_rng(1).normal(size=(2 * 6 * build_link(design).symbols, 2))
+    decoded = list(decode_positions(open_capture(design, noise, esn0_db=6), adapt=True))
+    assert {(each.checks_held, each.slip_probability) for each in decoded} == {(False, FIRST_GUESS)}
+
+
 def test_frequent_slips_get_the_longest_window_built():
     design = load_design("sc-w7", {"hardware.max_window": 16})
     setups = [set_up_for(design, probability).receiver for probability in (1e-5, 0.006)]

@@ -40,6 +40,12 @@ def test_a_saved_preset_loads_unchanged(name, tmp_path):
     assert load_design(tmp_path / "copy.toml") == load_design(name)
 
 
+def test_totals_by_degree_are_saved(tmp_path):
+    design = load_design("tiny-block", {"format.total_bits.2": 6, "format.total_bits.6": 7})
+    save_design(design, tmp_path / "copy.toml")
+    assert load_design(tmp_path / "copy.toml").format.total_bits == ((2, 6), (6, 7))
+
+
 def test_keys_left_out_are_those_of_the_default_preset(tmp_path):
     assert load_bytes(tmp_path, b"version = 1") == load_design("sc-w7") == load_design()
     assert load_bytes(tmp_path, b'code.kind = "profile"') == load_design("block-gray")
@@ -72,6 +78,7 @@ def test_files_as_people_save_them(data, tmp_path):
         ("format.mesage_bits=4", "did you mean format.message_bits"),
         ("window=4", "did you mean receiver.window"),
         ("format.message_bits=1", "format.message_bits = 1: give a whole number from 2 to 12"),
+        ("format.message_bits=13", "from 2 to 12"),
         ("format.message_bits=4.5", "format.message_bits"),
         ("format.message_bits=true", "format.message_bits"),
         ("format.step=nan", "format.step"),
@@ -155,6 +162,20 @@ def test_show_derives_the_widths(cli):
     ]
     assert cli.json("show")["frame"]["rate"] == pytest.approx(1 - 102 / 100 / 5)
     assert "total, degree 3" in cli("show", "tiny")[1]
+
+
+def test_memory_is_counted_for_the_longest_window(cli):
+    """Window 4 and m_s = 2 make 6 positions, each of 220 bits, 110 symbols and 44 checks."""
+    shown = cli.json("show", "tiny", "--set", "hardware.max_window=4")["memory_bits"]
+    counted = {
+        "samples": 6 * 110 * 2 * 5,
+        "detector_outputs": 6 * 220 * 5,
+        "totals": 6 * 220 * 7,
+        "messages": 4 * 44 * (2 * 4 + 4 + 15),  # two sizes, an index and 15 signs
+        "edge_metrics": (2 * 6 + 1) * 11 * 3 * 7,
+        "path_metrics": 110 * 3 * 7,
+    }
+    assert shown == counted | {"total": sum(counted.values())}
 
 
 def test_fuzzed_files_and_overrides_end_in_clear_errors(tmp_path):

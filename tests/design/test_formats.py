@@ -38,6 +38,12 @@ def test_the_four_quantizers_match_fxpmath(scale, offset):
     assert np.array_equal(fixed.message(sizes), by_fxpmath(corrected, 4))
 
 
+def test_only_words_past_the_limit_count_as_clipped():
+    fixed = Fixed(load_design("tiny"))
+    fixed.prior(np.array([-16, -15, 0, 15, 40]))
+    assert (fixed.clipped["prior"], fixed.seen["prior"]) == (2, 5)
+
+
 def test_rounding_is_exact_beside_a_half():
     below = np.nextafter(np.float32(0.5), np.float32(0))
     assert round_away(np.array([below, -below, 0.5, -0.5, 2.5], np.float32)).tolist() == [
@@ -51,6 +57,7 @@ def test_rounding_is_exact_beside_a_half():
 
 def test_a_scale_is_the_nearest_256th():
     assert rescale(np.array([256, -256, 2560]), 0.825).tolist() == [211, -211, 2110]
+    assert rescale(np.array([256]), 0.8).tolist() == [205]  # 204.8
 
 
 @pytest.mark.parametrize("step", [0.5, 2.0, 1 / 64, 0.75, 0.3])

@@ -27,7 +27,9 @@ def test_each_bit_pair_turns_the_symbol_as_tabulated(mapping):
             pair = word[columns[:, step], (lane + rotations[:, step]) % lanes]
             symbol *= 1j ** QUARTER_TURNS[mapping][tuple(pair)]
             expected.append(symbol)
-    assert np.allclose(to_time_order(modulate(link, word, state=3)[0]), expected)
+    symbols, state = modulate(link, word, state=3)
+    assert np.allclose(to_time_order(symbols), expected)
+    assert (1 + 1j) / 2**0.5 * 1j**state == pytest.approx(symbol)
 
 
 @pytest.mark.parametrize("modulation", MODULATIONS)

@@ -15,6 +15,12 @@ def test_words_are_splitmix64():
     ]
 
 
+def test_each_row_of_bits_starts_on_a_new_word_from_its_lowest_bit():
+    words = rng.words(7, 4).tolist()
+    rows = words[0] | words[1] << 64, words[2] | words[3] << 64
+    assert rng.bits(7, 2, 70).tolist() == [[row >> at & 1 for at in range(70)] for row in rows]
+
+
 def test_noise_is_the_normal_quantile_of_its_word():
     count = 200_000
     words = rng.words(7, count)

@@ -17,6 +17,16 @@ def test_an_old_package_is_named_with_its_remedy(cli, monkeypatch):
     assert "1.9 is too old; pip install 'cocotb>=2.1'" in out
 
 
+def test_a_missing_extra_leaves_the_machine_ready(cli, monkeypatch):
+    real = metadata.version
+    monkeypatch.setattr(
+        metadata, "version", lambda name: real("absent" if name == "ldpc" else name)
+    )
+    report = cli.json("doctor")
+    assert report["ready"]
+    assert "ldpc" in [tool["name"] for tool in report["tools"] if not tool["ok"]]
+
+
 def test_a_missing_or_old_icarus_is_named(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     assert "install the package iverilog" in doctor._try("", doctor._icarus).detail

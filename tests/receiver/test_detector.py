@@ -176,3 +176,10 @@ def test_settings_follow_the_channel_unless_the_design_fixes_them():
     assert tune(load_design("sc-w7", fixed), Channel(9.0, 0.0)) == settings
     plain = load_design("sc-w7", {"receiver.trellis": "plain"})
     assert tune(plain, Channel(5.0, 0.01)).penalties == (60, 60)
+
+
+def test_the_16qam_threshold_is_the_nearest_word_between_the_levels():
+    design = load_design("tiny", {"link.modulation": "16qam", "format.sample_bits": 7})
+    for esn0_db in (8.0, 9.0, 10.0, 11.0, 30.0):
+        settings = tune(design, Channel(esn0_db))
+        assert settings.threshold == round(settings.gain * 2 / 10**0.5)

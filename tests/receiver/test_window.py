@@ -11,12 +11,14 @@ import pytest
 from codes.rows import code_from_rows
 
 from fxmodel.codes.code_file import write_code
+from fxmodel.codes.encoder import build_encoder
 from fxmodel.design_file import load_design
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
 from fxmodel.link.transmitter import transmit
 from fxmodel.receiver.arithmetic import build_arithmetic
 from fxmodel.receiver.check_node import check_node
+from fxmodel.receiver.decoder import decode
 from fxmodel.receiver.detector import detect, slip_metrics
 from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.settings import tune
@@ -161,6 +163,25 @@ def test_so_does_a_code_with_every_irregularity(tmp_path):
         assert_equals_plain(design, 3.0)
 
 
+def test_the_last_position_answers_for_the_checks_that_end_the_chain():
+    """A chain cut short fails only those, if the messages are too weak to change a decision."""
+    design = load_design("tiny", {"code.positions": 8, "format.message_bits": 2})
+    _, samples, settings, _ = run_model(design, 30.0)
+    window = Window(build_link(design), build_arithmetic(design, "fixed"), settings)
+    assert [each.checks_held for each in receive(window, samples[:4])] == [True] * 3 + [False]
+
+
+def test_errors_are_counted_on_the_information_bits():
+    design = load_design("tiny")
+    sent, _, _, decoded = run_model(design, 3.0)
+    encoder = build_encoder(build_link(design).code)
+    information = np.array([encoder.information(t, len(sent)) for t in range(len(sent))])
+    wrong = np.array(sent) != [each.bits for each in decoded]
+    assert 0 < wrong[information].sum() < wrong.sum()
+    result = run_frame(design, "fixed", 3.0, 3, 0)
+    assert (result.bit_errors, result.bits) == (wrong[information].sum(), information.sum())
+
+
 def test_sum_product_equals_enumerating_the_even_words():
     incoming = np.random.default_rng(0).normal(1, 3, (5, 20))
     words = np.array([word for word in product((0, 1), repeat=5) if sum(word) % 2 == 0])
@@ -183,8 +204,10 @@ def test_flooding_reads_the_totals_from_before_the_iteration():
     assert np.allclose(decoded.totals.ravel(), expected)
 
 
-def test_fine_fixed_point_approaches_float():
+@pytest.mark.parametrize("scale", [1.0, 0.75])
+def test_fine_fixed_point_approaches_float(scale):
     keys = {f"format.{word}_bits": 12 for word in ("sample", "prior", "detector", "message")}
+    keys |= {"format.scale": scale, "format.detector_scale": scale}
     design = load_design("tiny-block", keys | {"format.step": 1 / 64, "format.offset": 32})
     fixed, floating = (run_model(design, 2.0, model)[3][0].totals for model in ("fixed", "float"))
     assert np.abs(floating).mean() > 1
@@ -197,6 +220,17 @@ def test_an_early_stop_comes_only_on_a_codeword():
     assert all(each.checks_held for each in results if each.iterations < 12)
     assert results[0].iterations == 12
     assert results[-1].iterations <= 2
+
+
+@pytest.mark.parametrize(("old_message", "quiet"), [(0, True), (10, False)])
+def test_checks_that_held_are_not_quiet_if_they_change_a_decision(tmp_path, old_message, quiet):
+    (tmp_path / "one row.qc").write_text("4 1 5\n0 1 2 3\n")
+    design = load_design(tmp_path / "one row.qc")
+    code, fixed = build_link(design).code, build_arithmetic(design, "fixed")
+    totals, messages = np.full((1, 4, 5), 2), np.zeros((4, 5), int)
+    messages[0, 0] = old_message
+    assert decode(code, totals, messages, np.array([True]), fixed) == quiet
+    assert (totals >= 0).all() == quiet
 
 
 @pytest.mark.parametrize("model", ["float", "reference"])
