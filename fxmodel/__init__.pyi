@@ -17,6 +17,8 @@ from .hardware.parameters import write_rtl as write_rtl
 from .hardware.sim import simulate as simulate
 from .hardware.synth import synthesize as synthesize
 from .hardware.vector_set import read_vectors as read_vectors
+from .hardware.vectors import write_capture_vectors as write_capture_vectors
+from .hardware.vectors import write_frame_vectors as write_frame_vectors
 from .hardware.vectors import write_vectors as write_vectors
 from .link.channel import Channel as Channel
 from .link.rate import information_bits as information_bits

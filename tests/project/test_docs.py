@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+import fxmodel
+from fxmodel import analysis
 from fxmodel.cli.main import COMMANDS
 from fxmodel.design_file import preset_names
 from fxmodel.design_keys import KEYS
@@ -62,7 +64,7 @@ def test_slow_commands_in_the_docs_name_real_targets_and_flags(cli):
         status, usage, _ = cli(*command.split(), "--help")
         assert status == 0, command
         for flag in re.findall(r" (--[a-z0-9-]+)", rest):
-            assert flag in usage, f"{command} {flag}"
+            assert flag in re.findall(r"--[a-z0-9-]+", usage), f"{command} {flag}"
 
 
 def test_every_page_key_preset_and_command_is_documented():
@@ -72,3 +74,9 @@ def test_every_page_key_preset_and_command_is_documented():
     assert [name for name in preset_names() if f"`{name}`" not in keys] == []
     text = "".join(page.read_text() for page in PAGES)
     assert [command for command in COMMANDS if f"fxmodel {command}" not in text] == []
+
+
+@pytest.mark.parametrize(("module", "page"), [(fxmodel, "python.md"), (analysis, "analysis.md")])
+def test_every_exported_name_is_documented(module, page):
+    text = (ROOT / "docs" / page).read_text()
+    assert [name for name in module.__all__ if not re.search(rf"`(\w+\.)?{name}\b", text)] == []
