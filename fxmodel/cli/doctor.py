@@ -1,6 +1,7 @@
 """Check the packages and programs that fxmodel uses, and say how to get what is missing."""
 
 import argparse
+import os
 import re
 import shutil
 import subprocess
@@ -9,6 +10,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from importlib import metadata
+from pathlib import Path
 
 from packaging.requirements import Requirement
 
@@ -76,9 +78,10 @@ def _icarus() -> str:
 
 def _cache() -> str:
     folder, size = cache_folder(""), 0
-    with suppress(OSError):  # a build that is under way removes its scratch files
-        for path in folder.rglob("*"):
-            size += path.lstat().st_size
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):  # a build that is under way removes its scratch files
+                size += Path(parent, name).lstat().st_size
     return f"{folder} holds {size / 1e6:.0f} MB; it only grows, and may be deleted between runs"
 
 

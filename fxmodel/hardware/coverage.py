@@ -4,6 +4,7 @@ Only the whole receiver's bench counts. A point is a block of lines or one way o
 is covered if any instance of it in any of the small designs ran.
 """
 
+import argparse
 import re
 import sys
 import tempfile
@@ -64,6 +65,7 @@ def report(counts: Counter[Point]) -> bool:
 
 
 def main() -> int:
+    argparse.ArgumentParser("python -m fxmodel.hardware.coverage", description=__doc__).parse_args()
     counts: Counter[Point] = Counter()
     for name in VARIANTS:
         print(f"simulating {name}", flush=True)

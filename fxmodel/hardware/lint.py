@@ -1,5 +1,6 @@
 """`python -m fxmodel.hardware.lint`: the RTL under Verilator's -Wall, for presets and variants."""
 
+import argparse
 import sys
 from collections.abc import Mapping
 
@@ -17,6 +18,7 @@ def lint(files: Mapping[str, bytes]) -> None:
 
 
 def main() -> int:
+    argparse.ArgumentParser("python -m fxmodel.hardware.lint", description=__doc__).parse_args()
     designs = {name: load_design(name) for name in preset_names()}
     designs |= {name: variant(name) for name in VARIANTS}
     failed = False

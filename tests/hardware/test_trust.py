@@ -1,14 +1,14 @@
 """The checks on the checks: lint, coverage and planted faults each fail when they should."""
 
+import sys
 from collections import Counter
 from dataclasses import replace
 
 import pytest
 
 from fxmodel.errors import FxError
-from fxmodel.hardware import coverage, mutants
+from fxmodel.hardware import coverage, lint, mutants
 from fxmodel.hardware.faults import FAULTS, Fault
-from fxmodel.hardware.lint import lint
 from fxmodel.hardware.parameters import RTL_FOLDER, reference_files
 from fxmodel.hardware.sim import BLOCKS
 from fxmodel.hardware.variants import variant
@@ -16,10 +16,17 @@ from fxmodel.hardware.variants import variant
 
 def test_lint_sees_a_warning():
     files = reference_files(variant("tiny"))
-    lint(files)
+    lint.lint(files)
     files["fx_delay.sv"] = files["fx_delay.sv"].replace(b"endmodule", b"logic idle;\nendmodule")
     with pytest.raises(FxError, match=r"UNUSEDSIGNAL.*fx_delay.sv"):
-        lint(files)
+        lint.lint(files)
+
+
+@pytest.mark.parametrize("command", [lint, coverage, mutants])
+def test_an_unknown_argument_stops_a_long_run_at_once(command, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["", "sc-w7"])
+    with pytest.raises(SystemExit, match="2"):
+        command.main()
 
 
 def test_every_module_has_a_fault_that_still_fits_its_text():
