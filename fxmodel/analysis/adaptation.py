@@ -4,12 +4,15 @@ All receivers get the same bits and noise. The learning one decodes the frames i
 first guess, and its first frame counts too.
 """
 
+import argparse
 import math
 from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
+from tqdm import tqdm
 
+from fxmodel.analysis.page import table
 from fxmodel.capture.capture import open_capture
 from fxmodel.capture.decoding import decode_positions
 from fxmodel.codes.encoder import build_encoder
@@ -21,6 +24,7 @@ from fxmodel.link.rate import information_bits
 from fxmodel.link.transmitter import transmit
 from fxmodel.native.engine import run_frames
 from fxmodel.receiver.slip_rate import set_up_for
+from fxmodel.sweep.required import crossing_db
 
 GAMMAS = (0.0, 0.05, 0.2)
 GUESSES = (0.0, 0.0001, 0.01, 0.05)
@@ -51,37 +55,40 @@ def errors_when_learning(design: Design, esn0_db: float) -> int:
     return sum(int(np.count_nonzero(position.bits != truth)) for position, truth in decoded)
 
 
-def crossing_db(errors_at: Callable[[float], int], allowed: float, start_db: float) -> float:
+def required_db(errors_at: Callable[[float], int], allowed: float, start_db: float) -> float:
     """Where the errors fall to `allowed`, between two steps; infinite if out of reach."""
 
     @cache
-    def excess(step: int) -> float:
-        return math.log(max(errors_at(start_db + step * STEP_DB), 1) / allowed)
+    def point(step: int) -> tuple[float, int]:
+        esn0_db = start_db + step * STEP_DB
+        return esn0_db, max(errors_at(esn0_db), 1)
 
     step = 0
-    while not excess(step) > 0 >= excess(step + 1):
-        step += 1 if excess(step) > 0 else -1
+    while not point(step)[1] > allowed >= point(step + 1)[1]:
+        step += 1 if point(step)[1] > allowed else -1
         if abs(step) > MOST_STEPS:
             return math.inf
-    return start_db + STEP_DB * (step + excess(step) / (excess(step) - excess(step + 1)))
+    return crossing_db(point(step), point(step + 1), allowed)
+
+
+def _row(gamma: float) -> list[str]:
+    design = load_design("sc-w7", {"link.gamma": gamma, "hardware.max_window": 16})
+    allowed = TARGET_BER * FRAMES * information_bits(design)
+    told = required_db(partial(errors_when_told, design, None), allowed, 5.2)
+    start = STEP_DB * math.floor(told / STEP_DB)
+    others = [partial(errors_when_learning, design)]
+    others += [partial(errors_when_told, design, guess) for guess in GUESSES]
+    losses = [required_db(errors_at, allowed, start) - told for errors_at in others]
+    cells = [f"{loss:+.3f}" if math.isfinite(loss) else "over 1 dB" for loss in losses]
+    return [f"{gamma:g}", f"{told:.3f}", *cells]
 
 
 def main() -> None:
-    columns = ["γ", "told", "learning", *(f"guess {guess:g}" for guess in GUESSES)]
-    print(
-        f"Es/N0 in dB for BER {TARGET_BER:g}, then the loss against it; {FRAMES} chains a point\n"
-    )
-    print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
-    for gamma in GAMMAS:
-        design = load_design("sc-w7", {"link.gamma": gamma, "hardware.max_window": 16})
-        allowed = TARGET_BER * FRAMES * information_bits(design)
-        told = crossing_db(partial(errors_when_told, design, None), allowed, 5.2)
-        start = STEP_DB * math.floor(told / STEP_DB)
-        others = [partial(errors_when_learning, design)]
-        others += [partial(errors_when_told, design, guess) for guess in GUESSES]
-        losses = [crossing_db(errors_at, allowed, start) - told for errors_at in others]
-        cells = [f"{loss:+.3f}" if math.isfinite(loss) else "over 1 dB" for loss in losses]
-        print(f"| {gamma:g} | {told:.3f} | {' | '.join(cells)} |", flush=True)
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    print(f"Es/N0 in dB for BER {TARGET_BER:g}, then the loss against it; {FRAMES} chains a point")
+    rows = [_row(gamma) for gamma in tqdm(GAMMAS, "slip levels", leave=False)]
+    header = ["γ", "told", "learning", *(f"guess {guess:g}" for guess in GUESSES)]
+    print(f"\n{table(header, rows)}")
 
 
 if __name__ == "__main__":

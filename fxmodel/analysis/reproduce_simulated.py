@@ -16,6 +16,7 @@ from fxmodel.sweep.ber import point_record
 from fxmodel.sweep.counts import Measurement, Stop, as_curve
 from fxmodel.sweep.frames import Point
 from fxmodel.sweep.plots import draw_curve, looks
+from fxmodel.sweep.required import crossing_db
 from fxmodel.sweep.runner import Plan
 from fxmodel.sweep.text import rate_text
 
@@ -52,7 +53,7 @@ def measure_curves(page: Page, designs: Mapping[str, Design], model: str = "refe
     return dict(zip(keys, page.runner.run(plans, "error rates", 3 * page.bits), strict=True))
 
 
-def crossing_db(curve: list[Measurement], target: float) -> np.ndarray:
+def required_range_db(curve: list[Measurement], target: float) -> np.ndarray:
     """Where the curve first meets the target, as a range: NaN if nowhere.
 
     The two ends are equal, unless the better of the two points around it has no errors.
@@ -61,8 +62,7 @@ def crossing_db(curve: list[Measurement], target: float) -> np.ndarray:
         if low.ber > target >= high.ber:
             if not high.ber:
                 return np.array([low.esn0_db, high.esn0_db])
-            share = np.log(low.ber / target) / np.log(low.ber / high.ber)
-            return np.full(2, low.esn0_db + share * (high.esn0_db - low.esn0_db))
+            return np.full(2, crossing_db((low.esn0_db, low.ber), (high.esn0_db, high.ber), target))
     return np.full(2, np.nan)
 
 
@@ -72,7 +72,7 @@ def _range_text(ends: np.ndarray, sign: str = "") -> str:
 
 
 def _crossing_text(curve: list[Measurement], target: float) -> str:
-    crossing, last = crossing_db(curve, target), curve[-1]
+    crossing, last = required_range_db(curve, target), curve[-1]
     if np.isnan(crossing).any():
         return f"not met: {rate_text(point_record(last))} at {last.esn0_db:g}"
     return _range_text(crossing)
@@ -105,7 +105,7 @@ def curve_plot(page: Page, image: str, curves: Curves) -> str:
 
 def _apart(curves: Curves, name: str, other: str, gamma: float, target: float) -> str:
     """How much more Es/N0 the first needs than the second."""
-    first, second = (crossing_db(curves[each, gamma], target) for each in (name, other))
+    first, second = (required_range_db(curves[each, gamma], target) for each in (name, other))
     return _range_text(first - second[::-1], "+") + " dB"
 
 
@@ -115,8 +115,9 @@ def _block(case: Case) -> Design:
 
 def block_codes(page: Page) -> list[str]:
     curves = measure_curves(page, {str(case): _block(case) for case in PRINTED_PROFILES})
-    gap = crossing_db(curves[str(_BEST), 0], TARGETS[0]) - (limit_esn0_db(_block(_BEST)) or np.nan)
-    needs = [crossing_db(curves[str(case), 0], TARGETS[0])[1] for case in PRINTED_PROFILES]
+    limit_db = limit_esn0_db(_block(_BEST)) or np.nan
+    gap = required_range_db(curves[str(_BEST), 0], TARGETS[0]) - limit_db
+    needs = [required_range_db(curves[str(case), 0], TARGETS[0])[1] for case in PRINTED_PROFILES]
     first = list(PRINTED_PROFILES)[np.argsort(needs)[0]]
     rows = [
         ("the best code", _BEST, first),

@@ -1,7 +1,6 @@
 """The arguments that the analysis tools share."""
 
 import argparse
-import math
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -72,8 +71,3 @@ def link_text(design: Design) -> str:
     given = link.slip_probability is not None
     slips = f"slip probability {link.slip_probability:g}" if given else f"gamma {link.gamma:g}"
     return f"{link.modulation}, {slips}"
-
-
-def in_json(esn0_db: float | None) -> float | None:
-    """To the accuracy of the search; null for a threshold that was not found."""
-    return None if esn0_db is None or math.isinf(esn0_db) else round(float(esn0_db), 3)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from fxmodel.analysis import plots
 from fxmodel.analysis.profiles import optimize_profile, profile_design, search_profile
+from fxmodel.analysis.records import in_json
 from fxmodel.analysis.surface import MIXTURES, Surface
-from fxmodel.cli.analyze_common import add_link, in_json, link_text, linked_design
+from fxmodel.cli.analyze_common import add_link, link_text, linked_design
 from fxmodel.cli.common import number, print_json, print_table, whole
 from fxmodel.codes.build import build_code
 from fxmodel.design_file import save_design

@@ -5,7 +5,7 @@ design file. With the defaults this takes some 15 core-minutes; the same command
 import argparse
 import json
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -19,26 +19,21 @@ from fxmodel.analysis.protographs import (
     WINDOWS,
     Ranking,
     in_setup,
-    protograph_name,
     rank_protographs,
-    ranks,
     rivals,
 )
-from fxmodel.cli.analyze_common import add_link, in_json, linked_design
+from fxmodel.analysis.records import VERSION, contest_record, ranking_record
+from fxmodel.cli.analyze_common import add_link, linked_design
 from fxmodel.cli.common import add_seed, number, numbers, print_json, print_table, warn, whole
-from fxmodel.cli.measuring import add_workers
+from fxmodel.cli.measuring import add_workers, workers_of
 from fxmodel.design import Design
-from fxmodel.design_file import change_design, save_design
+from fxmodel.design_file import save_design
 from fxmodel.design_keys import to_tables
 from fxmodel.digests import digest
 from fxmodel.files import write_text
-from fxmodel.sweep.ber import point_record
 from fxmodel.sweep.frames import Point
-from fxmodel.sweep.required import Required
 from fxmodel.sweep.runner import open_runner
 from fxmodel.sweep.text import decibels, rate_text
-
-VERSION = 1
 
 _SHOWN = 10  # of the ranking; JSON has all
 
@@ -92,53 +87,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_workers(parser)
 
 
-def _ranking_document(ranking: Ranking) -> dict[str, Any]:
-    places, chain_places = ranks(ranking.score_db), ranks(ranking.chain_db)
-    return {
-        "count": len(places),
-        "windows": ranking.windows,
-        "slip_probabilities": ranking.slip_probabilities,
-        "ranking": [
-            {
-                "name": protograph_name(ranking.protographs[index]),
-                "protograph": [row for (row,) in ranking.protographs[index]],
-                "own": index == ranking.own,
-                "rank": int(places[index]),
-                "window_thresholds_db": [
-                    list(map(in_json, row)) for row in ranking.window_db[index]
-                ],
-                "chain_rank": int(chain_places[index]),
-                "chain_threshold_db": in_json(ranking.chain_db[index]),
-            }
-            for index in np.argsort(places, kind="stable").tolist()
-        ],
-    }
-
-
-def _required_record(result: Required) -> dict[str, Any]:
-    return {key: getattr(result, key) for key in ("esn0_db", "at_most", "low_db", "high_db")}
-
-
-def _contest_document(ranking: Ranking, contest: Contest) -> dict[str, Any]:
-    names = list(map(protograph_name, ranking.protographs))
-    return {
-        "simulated": [
-            {
-                "name": names[entry[0]],
-                "own": entry[0] == ranking.own,
-                "window": ranking.windows[entry[1]],
-                "screen": list(map(_required_record, screened)),
-                "final": list(map(_required_record, contest.final.get(entry, []))),
-                "floor": list(map(point_record, contest.floor.get(entry, []))),
-                "beats_own": contest.beats_own(entry),
-            }
-            for entry, screened in sorted(contest.screen.items(), key=lambda item: item[0][1])
-        ],
-        "refused": {names[index]: reason for index, reason in contest.refused.items()},
-        "winner": {"name": names[contest.winner[0]], "window": ranking.windows[contest.winner[1]]},
-    }
-
-
 def _name(record: dict[str, Any]) -> str:
     return record["name"] + " (own)" * record["own"]
 
@@ -167,37 +115,25 @@ def _required_text(result: dict[str, Any]) -> str:
     return "<= " * result["at_most"] + decibels(result["esn0_db"]) + interval
 
 
+def _finalist_row(record: dict[str, Any]) -> list[str]:
+    floors = [f"{rate_text(point)} at {point['esn0_db']:.2f}" for point in record["floor"]]
+    verdict = "yes" if record["beats_own"] else "no"
+    return [
+        _name(record),
+        "{}x{}".format(*record["window"]),
+        *map(_required_text, record["final"]),
+        *(floors or ["-"] * len(record["final"])),
+        verdict if floors and not record["own"] else "",
+    ]
+
+
 def _print_contest(document: dict[str, Any]) -> None:
-    slips = [f"{level:g}" for level in document["slip_probabilities"]]
-    print(
-        f"\nfinalists: Es/N0 for BER {document['rules']['target_ber']:g} (95% limits), and floor\n"
-    )
+    slips, target = document["slip_probabilities"], document["rules"]["target_ber"]
+    levels = [f"{what} {level:g}" for what in ("slips", "floor,") for level in slips]
+    print(f"\nfinalists: Es/N0 for BER {target:g} (95% limits), and floor\n")
     print_table(
-        [
-            "",
-            "window",
-            *(f"slips {p}" for p in slips),
-            *(f"floor, {p}" for p in slips),
-            "beats own",
-        ],
-        [
-            [
-                _name(record),
-                "{}x{}".format(*record["window"]),
-                *map(_required_text, record["final"]),
-                *(
-                    [f"{rate_text(p)} at {p['esn0_db']:.2f}" for p in record["floor"]]
-                    or ["-"] * len(slips)
-                ),
-                ""
-                if record["own"] or not record["floor"]
-                else "yes"
-                if record["beats_own"]
-                else "no",
-            ]
-            for record in document["simulated"]
-            if record["final"]
-        ],
+        ["", "window", *levels, "beats own"],
+        [_finalist_row(record) for record in document["simulated"] if record["final"]],
     )
     winner = document["winner"]
     print(f"\nwinner: {winner['name']} with {plots.window_label(winner['window'])}")
@@ -205,7 +141,7 @@ def _print_contest(document: dict[str, Any]) -> None:
 
 def _plot(path: Path, ranking: Ranking, contest: Contest | None) -> None:
     with plots.panels(path, 2 if contest else 1) as axes:
-        plots.draw_trade_off(axes[0], ranking.window_db, ranking.own, ranking, "predicted", 2)
+        plots.draw_trade_off(axes[0], ranking.window_db, ranking.own, ranking, "predicted")
         if contest:
             screened = np.array([needed_db(results) for results in contest.screen.values()])
             shaped = screened.reshape(-1, *ranking.window_db.shape[1:])
@@ -219,15 +155,13 @@ def _simulate(
         Point(in_setup(design, window, slips), 0, args.model).check()
     identity = ["protographs", to_tables(design), args.model, args.seed]
     folder = args.out or Path("build") / f"protographs-{digest([identity, args.engine])[:8]}"
-    workers = {name: getattr(args, name) for name in ("engine", "jobs", "scheduler")}
-    with open_runner(folder, identity, progress=True, **workers) as runner:
+    with open_runner(folder, identity, progress=True, **workers_of(args)) as runner:
         ranking = rank_protographs(design, args.model, args.windows, args.slips, progress=True)
         contest = run_contest(runner, design, ranking, rules)
-        document |= {"rules": asdict(rules)} | _contest_document(ranking, contest)
-        document |= _ranking_document(ranking)
+        document |= {"rules": asdict(rules)} | contest_record(ranking, contest)
+        document |= ranking_record(ranking)
         write_text(folder / "results.json", json.dumps(document, allow_nan=False))
-        link = {f"link.{key}": value for key, value in to_tables(design)["link"].items()}
-        winner = change_design(entry_design(design, ranking, contest.winner, 0), link)
+        winner = replace(entry_design(design, ranking, contest.winner, 0), link=design.link)
         save_design(winner, folder / "winner.toml")
     return ranking, contest, folder
 
@@ -245,7 +179,7 @@ def run(args: argparse.Namespace) -> None:
         ranking, contest, folder = _simulate(args, design, rules, document)
     else:
         ranking = rank_protographs(design, args.model, args.windows, args.slips, progress=True)
-        document, contest = document | _ranking_document(ranking), None
+        document, contest = document | ranking_record(ranking), None
     if args.plot:
         _plot(args.plot, ranking, contest)
     for name, reason in document.get("refused", {}).items():

@@ -12,8 +12,9 @@ from fxmodel.analysis.rates import (
     coherent_rate,
     required_esn0_db,
 )
+from fxmodel.analysis.records import in_json
 from fxmodel.analysis.search import check_esn0
-from fxmodel.cli.analyze_common import add_link, in_json, link_text, linked_design, mappings_of
+from fxmodel.cli.analyze_common import add_link, link_text, linked_design, mappings_of
 from fxmodel.cli.common import number, numbers, print_json, print_table
 from fxmodel.errors import FxError
 from fxmodel.link.constellation import constellation

@@ -6,10 +6,11 @@ import argparse
 
 from fxmodel.analysis import plots
 from fxmodel.analysis.rates import limit_esn0_db
+from fxmodel.analysis.records import in_json
 from fxmodel.analysis.search import check_esn0
 from fxmodel.analysis.surface import Surface
 from fxmodel.analysis.thresholds import analysed_positions, decoding_wave, predict_thresholds
-from fxmodel.cli.analyze_common import add_link, in_json, link_text, linked_design
+from fxmodel.cli.analyze_common import add_link, link_text, linked_design
 from fxmodel.cli.common import number, print_json, print_table
 from fxmodel.design_keys import to_tables
 from fxmodel.errors import FxError

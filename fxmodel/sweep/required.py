@@ -74,10 +74,11 @@ def _first_passing(
     return high
 
 
-def _between(low: Measurement, high: Measurement, target: float) -> float:
-    """Where a straight line on a log scale meets the target."""
-    share = math.log(low.ber / target) / math.log(low.ber / high.ber)
-    return round(low.esn0_db + share * (high.esn0_db - low.esn0_db), 4)
+def crossing_db(low: tuple[float, float], high: tuple[float, float], target: float) -> float:
+    """Where the line through two points (Es/N0, error rate) meets the target, on a log scale."""
+    (low_db, low_rate), (high_db, high_rate) = low, high
+    share = math.log(low_rate / target) / math.log(low_rate / high_rate)
+    return low_db + share * (high_db - low_db)
 
 
 def too_short(m: Measurement, ber: float) -> bool:
@@ -145,7 +146,9 @@ def find_required(
     if too_short(high, target_ber):
         return Required(None, False, None, None, curve, undecided=True)
     crossed = low.ber > target_ber >= high.ber > 0
-    esn0_db = _between(low, high, target_ber) if crossed else high.esn0_db
+    esn0_db = high.esn0_db
+    if crossed:
+        esn0_db = round(crossing_db((low.esn0_db, low.ber), (esn0_db, high.ber), target_ber), 4)
     lows = [m.esn0_db for m in curve if m.ber_low > target_ber and m.esn0_db <= esn0_db]
     highs = _surely_below(curve, target_ber, esn0_db)
     return Required(esn0_db, not crossed, max(lows, default=None), min(highs, default=None), curve)

@@ -6,28 +6,18 @@ import pytest
 
 from fxmodel.analysis.page import Page
 from fxmodel.analysis.reproduce_simulated import (
-    crossing_db,
     curve_plot,
     curve_table,
     measure_curves,
+    required_range_db,
 )
 from fxmodel.design_file import load_design
 from fxmodel.sweep.runner import open_runner
 
 SMALL_FAMILY = (
-    *(
-        "analyze",
-        "protographs",
-        "sc-w7",
-        "--model",
-        "reference",
-        "--windows",
-        "3x4",
-        "--slips",
-        "0",
-    ),
+    *("analyze", "protographs", "sc-w7", "--model", "reference", "--windows", "3x4", "--slips", 0),
     *("--set", "code.protograph=[[3,3,3,3,2],[0,0,0,0,1]]", "--set", "code.lift=6"),
-    *("--set", "code.positions=6", "--target-ber", "1e-3", "--jobs", "1"),
+    *("--set", "code.positions=6", "--target-ber", "1e-3", "--jobs", 1),
 )
 
 
@@ -143,8 +133,8 @@ def test_the_pages_curves_end_below_the_target_and_are_read_on_a_log_scale(tmp_p
     made_up = [
         replace(m, bits=10**6, bit_errors=n) for m, n in zip(curve, (1000, 10), strict=False)
     ]
-    assert crossing_db(made_up, 1e-4) == pytest.approx([4.45, 4.45])
-    assert np.isnan(crossing_db(made_up, 1e-6)).all()
+    assert required_range_db(made_up, 1e-4) == pytest.approx([4.45, 4.45])
+    assert np.isnan(required_range_db(made_up, 1e-6)).all()
 
 
 @pytest.mark.parametrize(
