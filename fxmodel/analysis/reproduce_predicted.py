@@ -61,9 +61,10 @@ def rates(page: Page) -> list[str]:
         page.link("rates", "Achievable rates"),
         paragraph(
             f"""Without slips the iterative rate must equal that of coherent QPSK, which is known by
-            quadrature. From 0 to 8 dB the two differ by at most {gap.max():.4f} bit, and that is
-            the accuracy of our detector curves. It is far too good to explain the natural mapping's
-            separate loss; we do not know where the chapter's larger figure comes from."""
+            quadrature. From 0 to 8 dB the two differ by at most {gap.max():.4f} bit. The separate
+            rate is a single point of a curve, and scatters a few times more. That is far too little
+            to explain the natural mapping's separate loss, which the tests confirm by quadrature;
+            we do not know where the chapter's larger figure comes from."""
         ),
     ]
 

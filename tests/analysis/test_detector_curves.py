@@ -51,6 +51,7 @@ def through_the_receiver(design, model, esn0_db, prior):
 def test_a_curve_equals_what_the_receiver_does(model, changes, esn0_db):
     design = load_design("block-gray", changes)
     (measured,) = detector_curve(design, esn0_db, model, [0.9]).extrinsic
+    # Judged against 192,000 real bits, the information scatters by some 1.5e-3.
     assert measured == pytest.approx(through_the_receiver(design, model, esn0_db, 0.9), abs=6e-3)
 
 

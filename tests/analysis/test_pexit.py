@@ -12,6 +12,7 @@ from fxmodel.sweep.ber import measure_ber
 from fxmodel.sweep.counts import Stop
 
 TWO_ROWS = [[[1, 2, 0, 1], [1, 0, 1, 0]], [[0, 0, 1, 2], [1, 1, 2, 1]]]
+TABLE_ERROR = 3e-4  # `Chain` looks its functions up by 11 fraction bits
 
 
 class WrittenOut:
@@ -73,7 +74,7 @@ def test_flooding_equals_the_equations_written_out(changes):
         chain.flood()
         plain.detect(range(5))
         plain.iterate(range(7), layered=False)
-        assert information(chain) == pytest.approx(plain.information(), abs=3e-4)
+        assert information(chain) == pytest.approx(plain.information(), abs=TABLE_ERROR)
 
 
 @pytest.mark.parametrize("layered", [False, True])
@@ -88,7 +89,7 @@ def test_the_window_equals_the_equations_written_out(changes, layered):
             if not iteration or "receiver.detect" in changes:
                 plain.detect(range(newest - 1 - plain.memory, newest + 1))
             plain.iterate([newest - 1, newest], layered)
-    assert information(chain) == pytest.approx(plain.information(), abs=3e-4)
+    assert information(chain) == pytest.approx(plain.information(), abs=TABLE_ERROR)
 
 
 def threshold_without_detector(protograph, positions):
@@ -108,12 +109,13 @@ def test_the_3_6_ensemble_has_the_threshold_of_its_scalar_recursion():
     found = threshold_without_detector([[3, 3]], 1)
     assert decodes(found + 0.01)
     assert not decodes(found - 0.01)
-    assert found == pytest.approx(-20 * np.log10(0.8809), abs=0.1)  # by density evolution
+    # Following only the mean of each message costs up to 0.1 dB against density evolution.
+    assert 0 < found + 20 * np.log10(0.8809) < 0.1
 
 
 def test_coupling_takes_the_3_6_ensemble_to_its_map_threshold():
     found = threshold_without_detector([[1, 1]] * 3, 20)
-    assert found == pytest.approx(-20 * np.log10(0.948), abs=0.1)
+    assert 0 < found + 20 * np.log10(0.948) < 0.1  # for the same reason
 
 
 def test_cases_side_by_side_get_what_they_get_alone():
@@ -127,7 +129,7 @@ def test_cases_side_by_side_get_what_they_get_alone():
     for thresholds in (window_thresholds_db, lambda *args: chain_thresholds_db(*args, 40)):
         together = thresholds(Graphs.coupled(protographs), surface)
         alone = [thresholds(Graphs.coupled([each]), surface)[0] for each in protographs]
-        assert together == pytest.approx(alone, abs=0.002)
+        assert together == pytest.approx(alone, abs=0.002)  # one step of the search
         assert len(set(alone)) == 3
 
 
@@ -155,5 +157,6 @@ def test_the_measured_trajectory_follows_the_curves():
     to_checks, from_checks = chart.trajectory.T
     assert from_checks[-1] > 0.3
     predicted = np.interp([0, *from_checks[:-1]], chart.priors, chart.variable)
+    # One frame of 32000 bits scatters: over six seeds by up to 0.0145 and 0.019, either way.
     assert to_checks == pytest.approx(predicted, abs=0.015)
-    assert from_checks == pytest.approx(np.interp(to_checks, chart.priors, chart.check), abs=0.04)
+    assert from_checks == pytest.approx(np.interp(to_checks, chart.priors, chart.check), abs=0.025)

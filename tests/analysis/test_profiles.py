@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from fxmodel.analysis.chapter import PRINTED_PROFILES, Case, our_profile
-from fxmodel.analysis.information import j
+from fxmodel.analysis.information import check_curve, j, j_inverse
 from fxmodel.analysis.profiles import (
     optimize_profile,
     profile_design,
@@ -31,9 +32,19 @@ def rate_of(profile):
 
 @pytest.mark.parametrize(("degree", "sigma"), [(3, 0.8809), (4, 0.8376), (5, 0.7936)])
 def test_regular_codes_have_their_density_evolution_thresholds(degree, sigma):
-    """Richardson and Urbanke's values. The Gaussian approximation is good to some 0.04 dB."""
+    """Against the EXIT recursion written out, and that against Richardson and Urbanke's values."""
+    priors = np.linspace(0, 0.999, 4000)
+
+    def tunnel(esn0_db):
+        to_checks = j(2 * 10 ** (esn0_db / 10) + (degree - 1) * j_inverse(priors))
+        return (check_curve(to_checks, 2 * degree) - priors).min()
+
+    written_out = brentq(tunnel, 0, 4)
+    # The search rounds up by 0.002 dB, and the measured channel is good to 5e-4 bit, or 0.005 dB.
     found = profile_threshold_db(coherent(), [degree], [1], 2 * degree)
-    assert found == pytest.approx(-20 * np.log10(sigma), abs=0.04)
+    assert found == pytest.approx(written_out, abs=0.007)
+    # What is left is the method's own error: it takes every message as Gaussian.
+    assert 0 < written_out + 20 * np.log10(sigma) < 0.03
 
 
 def test_a_cycle_code_is_held_by_its_stability_condition():
@@ -44,7 +55,7 @@ def test_a_cycle_code_is_held_by_its_stability_condition():
 @pytest.mark.parametrize("case", PRINTED_PROFILES, ids=str)
 def test_algorithm_1_comes_near_the_chapters_table(case):
     ours, printed = our_profile(case), PRINTED_PROFILES[case]
-    assert 0 < ours.threshold_db - printed.threshold_db < 0.1
+    assert 0 < ours.threshold_db - printed.threshold_db < 0.1  # unexplained: see docs/reproduce.md
     assert rate_of(ours) == pytest.approx(0.8, abs=1e-5)
     theirs = profile_threshold_db(
         Surface(case.base), printed.degrees, printed.fractions, printed.check_degree

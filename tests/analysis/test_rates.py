@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import roots_hermite, softmax
 from scipy.stats import entropy
 
 from fxmodel.analysis.chapter import single_figures
@@ -14,6 +15,9 @@ from fxmodel.analysis.rates import (
 from fxmodel.design import LinkSpec
 from fxmodel.design_file import load_design
 from fxmodel.link.constellation import constellation
+
+# Three standard deviations: over 16 seeds the separate rate scatters by 0.0015 bit, with no bias.
+SCATTER = 4.5e-3
 
 
 def test_coherent_rates_equal_known_values():
@@ -35,6 +39,25 @@ def test_coherent_rates_equal_known_values():
 def test_without_slips_the_area_is_the_coherent_rate(modulation, mapping, esn0_db):
     rate = achievable_rate(LinkSpec(modulation, mapping), esn0_db)
     assert rate == pytest.approx(coherent_rate(modulation, esn0_db), abs=2e-3)
+
+
+def separate_rate(mapping, esn0_db):
+    """QPSK by quadrature. With no priors the states are independent, so two symbols tell all."""
+    nodes, weights = roots_hermite(24)
+    points = 1j ** np.arange(4) * 10 ** (esn0_db / 20)
+    received = points[0] + (nodes[:, None] + 1j * nodes).ravel()
+    states = softmax(-(np.abs(received - points[:, None]) ** 2), axis=0)
+    steps = np.array([states.T @ np.roll(states, -step, axis=0) for step in range(4)])
+    density = np.outer(weights, weights).ravel() / np.pi
+    bits = {"gray": ([2, 3], [1, 2]), "natural": ([2, 3], [1, 3])}[mapping]  # steps where each is 1
+    ones = np.array([steps[bit].sum(axis=0) for bit in bits]).clip(0, 1)
+    return 2 - density @ entropy([ones, 1 - ones], base=2).sum(axis=0) @ density
+
+
+@pytest.mark.parametrize("mapping", ["gray", "natural"])
+def test_the_separate_rate_is_that_of_two_symbols(mapping):
+    rate = achievable_rate(LinkSpec(mapping=mapping), 5, iterative=False)
+    assert rate == pytest.approx(separate_rate(mapping, 5), abs=SCATTER)
 
 
 def test_16qam_carries_its_quadrant_and_each_inner_bit_alone():
@@ -66,8 +89,9 @@ def test_a_designs_limit_counts_the_end_of_its_chain():
 
 def test_the_chapters_single_figures():
     figures = single_figures()
-    natural = figures.pop("natural_separate")
-    assert natural.ours == pytest.approx(2.24, abs=0.02)  # a separate simulator's; printed is 2.5
+    # The chapter prints 2.5 dB for this one, which quadrature does not bear out.
+    esn0_db = coherent_esn0_db("qpsk", 1.6) + figures["natural_separate"].ours
+    assert separate_rate("natural", esn0_db) == pytest.approx(1.6, abs=SCATTER)
     for name, half_a_digit in {
         "slip_probability": 5e-5,
         "protographs": 0,
