@@ -17,20 +17,8 @@ TINY = load_design("tiny-block")
 
 @pytest.mark.parametrize("engine", ["native", "numpy"])
 def test_counts_are_those_of_the_model(cli, engine):
-    found = cli.json(
-        "ber",
-        "tiny-block",
-        "--esn0",
-        "5.5,4",
-        "--frames",
-        12,
-        "--seed",
-        7,
-        "--engine",
-        engine,
-        "--jobs",
-        1,
-    )
+    words = "--esn0", "5.5,4", "--frames", 12, "--seed", 7, "--engine", engine, "--jobs", 1
+    found = cli.json("ber", "tiny-block", *words)
     assert (found["seed"], found["design"]["code"]["length"]) == (7, 312)
     assert [point["esn0_db"] for point in found["points"]] == [5.5, 4]
     for point in found["points"]:
@@ -114,9 +102,8 @@ def test_mean_iterations_of_an_early_stop():
 def test_the_replay_command_gives_vectors_of_the_failed_frame(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     changes = "--set", "format.total_bits={6=6}", "--set", "link.gamma=0.2"
-    out = cli("ber", "tiny-block", *changes, "--ebn0", 4, "--frames", 9, "--seed", 3, "--jobs", 1)[
-        1
-    ]
+    run = "--ebn0", 4, "--frames", 9, "--seed", 3, "--jobs", 1
+    _, out, _ = cli("ber", "tiny-block", *changes, *run)
     _, *words = shlex.split(out.splitlines()[-1])
     assert words[:6] == ["vectors", "tiny-block", *changes]
     status, _, err = cli(*words)

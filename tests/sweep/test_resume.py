@@ -18,17 +18,10 @@ from fxmodel.sweep.counts import Stop
 from fxmodel.sweep.frames import Point
 from fxmodel.sweep.runner import open_runner
 
-SWEEP = [
-    "sweep",
-    "tiny",
-    "--vary",
-    "format.message_bits=4,5",
-    "--target-ber",
-    "1e-4",
-    "--floor-ber",
-    "1e-5",
-]
-SWEEP += ["--baselines", "float", "--errors", "20", "--bits", "1e6"]
+SWEEP = (
+    *("sweep", "tiny", "--vary", "format.message_bits=4,5", "--baselines", "float"),
+    *("--target-ber", "1e-4", "--floor-ber", "1e-5", "--errors", "20", "--bits", "1e6"),
+)
 FILES = ("results.json", "points.csv", "variants.csv", "report.html")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 PATIENCE_SECONDS = 300  # only so that a hang ends

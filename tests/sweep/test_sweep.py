@@ -133,26 +133,11 @@ def test_search_finds_the_least_memory_of_all_that_qualify(channel_law, tmp_path
 
 
 def test_search_on_the_real_receiver_writes_a_design_that_meets_the_loss(cli, tmp_path):
-    words = [
-        "--target-ber",
-        "1e-2",
-        "--floor-ber",
-        "3e-3",
-        "--baselines",
-        "float",
-        "--errors",
-        "50",
-        "--jobs",
-        "1",
-    ]
-    words += [
-        "--vary",
-        "link.gamma=0,0.2",
-        "--vary",
-        "format.step=1",
-        "--set",
-        "format.prior_bits=5",
-    ]
+    words = (
+        *("--target-ber", 1e-2, "--floor-ber", 3e-3, "--baselines", "float", "--errors", 50),
+        *("--vary", "link.gamma=0,0.2", "--vary", "format.step=1"),
+        *("--set", "format.prior_bits=5", "--jobs", 1),
+    )
     found = cli.json("sweep", "tiny-block", *words, "--max-loss", 0.2, "--out", tmp_path)
     assert found["recommendation"]["memory_bits"] < found["variants"][0]["memory_bits"]
     for baseline in found["baselines"]:
