@@ -7,6 +7,7 @@ namespace fx {
 namespace {
 
 constexpr int kWholeScale = 256;
+constexpr float kAlmostHalf = 0x1.fffffep-2f;  // 0.5 would round the number just below it up to 1
 
 // Sizes times numerator / 256, rounded, with no product wider than 16 bits or than a lane.
 template <class V>
@@ -45,7 +46,7 @@ struct Arithmetic {
       const float limit = sample_limit;
       for (size_t i = 0; i < count; ++i) {
         float kept = clip(scaled[i], limit);
-        words[i] = T(int32_t(kept + kept) - int32_t(kept));
+        words[i] = T(int32_t(kept + times_sign(kAlmostHalf, kept)));
       }
       if (!clips) return;
       uint32_t clipped = 0;

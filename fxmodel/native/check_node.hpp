@@ -7,7 +7,40 @@
 namespace fx {
 namespace {
 
-// The two least sizes and the product of the signs that a check has taken in.
+// A word's rank orders it by size. Mostly it is the size itself. But where one instruction can turn
+// 0, -1, 1, -2, 2 ... into consecutive numbers, that is the rank, and it remembers the sign.
+template <class V>
+constexpr bool kSignedRanks = FX_VECTOR_BYTES == 64 && std::is_same_v<V, Vector<int8_t>>;
+
+template <class V>
+FX_INLINE V rank_of(V word) {
+#if FX_VECTOR_BYTES == 64
+  if constexpr (kSignedRanks<V>) {  // (word << 1 ^ word >> 7) - 128, as a matrix over GF(2)
+    return V(
+        _mm512_gf2p8affine_epi64_epi8(__m512i(word), _mm512_set1_epi64(0x808182848890A0C0), 0x80));
+  }
+#endif
+  return abs(word);
+}
+
+// The word that has a rank or, unless ranks are signed, its size.
+template <class V>
+FX_INLINE V word_of(V rank) {
+#if FX_VECTOR_BYTES == 64
+  if constexpr (kSignedRanks<V>) {
+    return V(
+        _mm512_gf2p8affine_epi64_epi8(__m512i(rank), _mm512_set1_epi64(0x0305091121418101), 0x40));
+  }
+#endif
+  return rank;
+}
+
+template <class V>
+FX_INLINE V size_of(V rank) {
+  return kSignedRanks<V> ? abs(word_of(rank)) : rank;
+}
+
+// The two least ranks and the product of the signs that a check has taken in.
 template <class V>
 struct Minima {
   V min1, min2, sign;
@@ -18,15 +51,15 @@ struct Minima {
   }
 
   FX_INLINE void take(V incoming) {
-    V size = abs(incoming);
-    min2 = min(min2, max(min1, size));
-    min1 = min(min1, size);
+    V rank = rank_of(incoming);
+    min2 = min(min2, max(min1, rank));
+    min1 = min(min1, rank);
     sign = sign_product(sign, incoming);
   }
 };
 
 // The two messages that a check of two or more edges sends, but for each edge's own sign.
-template <class V>
+template <class V, bool = kSignedRanks<V>>
 struct Replies {
   V min1, to_others, to_least;
 
@@ -37,6 +70,23 @@ struct Replies {
 
   FX_INLINE V to(V incoming) const {
     return times_sign(abs(incoming) == min1 ? to_least : to_others, incoming);
+  }
+};
+
+// Knowing the least word's sign, a check can have its three messages ready whole.
+template <class V>
+struct Replies<V, true> {
+  V least, to_positive, to_negative, to_least;
+
+  static FX_INLINE Replies of(const Minima<V>& found, const Arithmetic<V>& arithmetic) {
+    const V least = word_of(found.min1);
+    const V to_positive = times_sign(arithmetic.message(abs(least)), found.sign);
+    return {least, to_positive, -to_positive,
+            times_sign(arithmetic.message(size_of(found.min2)), sign_product(found.sign, least))};
+  }
+
+  FX_INLINE V to(V incoming) const {
+    return incoming == least ? to_least : incoming < 0 ? to_negative : to_positive;
   }
 };
 
@@ -56,8 +106,8 @@ FX_APART void min_sum(const V* incoming, int degree, int chunks, const Arithmeti
     const auto replies = Replies<V>::of(found, arithmetic);
     for (int i = chunk; i < end; i += chunks) out[i] = replies.to(incoming[i]);
     for (int i = chunk; arithmetic.clips && i < end; i += chunks) {
-      V size = arithmetic.corrected(abs(incoming[i]) == found.min1 ? found.min2 : found.min1);
-      arithmetic.saturate(kMessage, size, arithmetic.message_limit, chunk);
+      const V size = size_of(rank_of(incoming[i]) == found.min1 ? found.min2 : found.min1);
+      arithmetic.saturate(kMessage, arithmetic.corrected(size), arithmetic.message_limit, chunk);
     }
   }
 }

@@ -1,11 +1,11 @@
 // Columns of Z lanes that can be read at any rotation.
 //
 // A column stays at the rotation at which it was last written, so only reading has to rotate. That
-// is a permute instruction where the column fits one or two registers. Otherwise it is an unaligned
+// is a permute instruction where the column fits two registers. Otherwise it is an unaligned
 // load, for which each column is followed by a copy of its first vector.
 #pragma once
 
-#include "lanes.hpp"
+#include "register_columns.hpp"
 
 namespace fx {
 namespace {
@@ -23,6 +23,8 @@ class Columns {
 
  public:
   static constexpr int kGroup = Group;
+  static constexpr bool kInRegister = false;
+  using Place = Tap;  // a tap in the form that is quickest to use
 
   // A column at one rotation, to be indexed by chunk.
   struct Rotated {
@@ -56,6 +58,9 @@ class Columns {
 
   FX_INLINE int chunks() const { return Permuted || kLanes == 1 ? kGroup : chunks_; }
 
+  static FX_INLINE int column_of(Tap tap) { return tap.column; }
+
+  FX_INLINE Rotated read(int column) const { return read({column, 0}); }
   FX_INLINE Rotated read(Tap tap) const {
     if (kLanes == 1) return {words_ + tap.column, nullptr, 0, 1};
     int turn = tap.shift - rotations_[tap.column];
@@ -65,6 +70,7 @@ class Columns {
   }
 
   // Write all of a column's chunks, from the last to the first, before reading it again.
+  FX_INLINE void write(int column, int chunk, V v) const { write({column, 0}, chunk, v); }
   FX_INLINE void write(Tap tap, int chunk, V v) const {
     V* column = at(tap.column);
     column[chunk] = v;
@@ -83,23 +89,13 @@ class Columns {
 
   // Ask for some of a column, which will soon be read.
   FX_INLINE void prefetch(int column, int chunk) const { fx::prefetch(at(column) + chunk); }
+  FX_INLINE void prefetch(Tap tap, int chunk) const { prefetch(tap.column, chunk); }
 
   // Set one lane of a column that was last written with no shift.
   void set(int column, int lane, T word) const {
     T* words = reinterpret_cast<T*>(at(column));
     words[lane] = word;
     if (kRepeats && lane < kLanes) words[lanes_ + lane] = word;
-  }
-
-  // Words [column, lane], into an array that has room for one vector more.
-  void flatten(int first, int count, T* flat) const {
-    const Columns self = *this;
-    for (int column = first; column < first + count; ++column, flat += self.lanes_) {
-      const Rotated words = self.read({column, 0});
-      for (int chunk = 0; chunk * kLanes < self.lanes_; ++chunk) {
-        store(flat + chunk * kLanes, words[chunk]);
-      }
-    }
   }
 
   void clear(size_t first, size_t count) const {
@@ -121,11 +117,7 @@ class Columns {
 
 #if FX_VECTOR_BYTES == 64
   static FX_INLINE V permute(const V* column, V from) {
-    if constexpr (sizeof(T) == 1) {
-      return V(_mm512_maskz_permutexvar_epi8(~0ull, __m512i(from), __m512i(column[0])));
-    } else {
-      return V(_mm512_permutex2var_epi16(__m512i(column[0]), __m512i(from), __m512i(column[1])));
-    }
+    return V(_mm512_permutex2var_epi16(__m512i(column[0]), __m512i(from), __m512i(column[1])));
   }
 #else
   static V permute(const V* column, V from);
@@ -137,12 +129,17 @@ class Columns {
   V* permutations_ = nullptr;  // [turn, chunk]
 };
 
-template <class V, bool Permuted>
-using TotalsOf = Columns<V,
-                         Permuted         ? kPermutedLanes / kWidth<V>
-                         : kWidth<V> == 1 ? 1
-                                          : 2,
-                         Permuted>;
+// The quickest kind of columns. `Permuted` needs kCanPermute, and Z up to kPermutedLanes.
+template <class V, bool Permuted, int Group = (kWidth<V> > 1 ? 2 : 1)>
+using ColumnsOf = std::conditional_t<Permuted && sizeof(Word<V>) == 1, RegisterColumns<V>,
+                                     Columns<V, Group, Permuted>>;
+
+// Put the Z words that `read` gave into an array that has room for one vector more.
+template <class Rotated, class T>
+FX_INLINE void flatten(Rotated words, int lanes, T* flat) {
+  constexpr int kLanes = kWidth<decltype(words[0])>;
+  for (int chunk = 0; chunk * kLanes < lanes; ++chunk) store(flat + chunk * kLanes, words[chunk]);
+}
 
 }  // namespace
 }  // namespace fx

@@ -3,6 +3,7 @@
 
 #include "check_node.hpp"
 #include "columns.hpp"
+#include "held_rows.hpp"
 
 namespace fx {
 namespace {
@@ -10,17 +11,19 @@ namespace {
 constexpr int kTapsAhead = 16;  // memory is asked for this many taps before it is needed
 
 // One check position. Edges to positions outside the chain are left out.
-template <class V>
+template <class V, class Totals>
 struct Checks {
-  Tap* taps;  // their columns count through the whole window; kTapsAhead more can be read
+  typename Totals::Place* taps;  // into the whole window; kTapsAhead more can be read
   int32_t* row_starts;
-  V* messages;  // [edge, chunk]
+  int32_t* held;  // by row: how many rows from this one on `run_held` can take in one run
+  V* messages;    // [edge, chunk]
 };
 
 template <class V, bool Exact, bool Permuted>
 class Decoder {
   using T = Word<V>;
-  using Totals = TotalsOf<V, Permuted>;
+  using Totals = ColumnsOf<V, Permuted>;
+  using Place = typename Totals::Place;
   static constexpr int kGroup = Totals::kGroup;
 
  public:
@@ -30,7 +33,7 @@ class Decoder {
         totals_(totals),
         limits_(limits),
         repeats_(arena.take<bool>(rows_)),
-        overlaps_(arena.take<bool>(rows_)) {
+        overlaps_(arena.take<bool>(rows_ + 1)) {
     size_t degree = 1;
     int32_t* last_row = arena.take<int32_t>(size_t(code.memory + 1) * code.columns);  // from 1 up
     for (int row = 0; row < rows_; ++row) {
@@ -47,13 +50,25 @@ class Decoder {
     work_ = arena.take<V>(3 * words);
   }
 
+  // Fill in `checks.held`, once the rest is there.
+  void find_runs(const Checks<V, Totals> checks, const Arithmetic<V>& arithmetic) const {
+    if (!Totals::kInRegister || arithmetic.narrowed) return;
+    for (int row = rows_, run = 0, next_degree = 0; row--;) {
+      const int degree = checks.row_starts[row + 1] - checks.row_starts[row];
+      if (degree != next_degree || overlaps_[row + 1]) run = 0;
+      checks.held[row] = run = degree < 2 || degree > kMostHeld || repeats_[row] ? 0 : run + 1;
+      next_degree = degree;
+    }
+  }
+
   // Run each row once. For flooding, the checks read `frozen`. If `watch`, returns whether all was
   // quiet: each check held on the decisions that it read, and changed none.
-  bool decode(const Checks<V> checks, const Totals* frozen, const Arithmetic<V>& arithmetic,
+  bool decode(const Checks<V, Totals> checks, const Totals* frozen, const Arithmetic<V>& arithmetic,
               bool watch) {
     const bool plain = !Exact && !frozen && !arithmetic.clips;
     for (int row = 0; row < rows_;) {
       if (plain && !watch) {
+        row = held_rows(checks, row, arithmetic);
         row = arithmetic.narrowed ? plain_rows<!kFloating<V>>(checks, row, arithmetic)
                                   : plain_rows<false>(checks, row, arithmetic);
       }
@@ -69,16 +84,32 @@ class Decoder {
 
  private:
   struct Row {
-    const Tap* taps;
+    const Place* taps;
     V* messages;
     ptrdiff_t degree;
   };
 
-  // Nearly all the work: layered min-sum on different columns. A row is read, and then written
+  FX_INLINE T limit(Place tap) const { return limits_[Totals::column_of(tap)]; }
+
+  // Returns the first row from `row` on that `run_held` cannot take.
+  FX_INLINE int held_rows(const Checks<V, Totals> checks, int row,
+                          const Arithmetic<V>& arithmetic) {
+    if constexpr (Totals::kInRegister) {
+      for (; row < rows_ && checks.held[row]; row += checks.held[row]) {
+        const int start = checks.row_starts[row], degree = checks.row_starts[row + 1] - start;
+        kHeldRows<V>[degree - 2](totals_, checks.taps + start, checks.messages + start,
+                                 checks.held[row], arithmetic);
+      }
+    }
+    return row;
+  }
+
+  // Layered min-sum on different columns, for any degree and Z. A row is read, and then written
   // while the next is read, unless they overlap. Returns the first row from `row` on of another
   // kind.
   template <bool Narrowed>
-  FX_APART int plain_rows(const Checks<V> checks, int row, const Arithmetic<V>& arithmetic) {
+  FX_APART int plain_rows(const Checks<V, Totals> checks, int row,
+                          const Arithmetic<V>& arithmetic) {
     const Totals totals = totals_;
     const ptrdiff_t chunks = totals.chunks();
     V* const incoming = incoming_;
@@ -116,7 +147,7 @@ class Decoder {
     const auto read = totals.read(row.taps[edge]);
     const ptrdiff_t i = edge * totals.chunks() + group;
     FX_UNROLL for (int g = 0; g < kGroup; ++g) {
-      totals.prefetch(row.taps[edge + kTapsAhead].column, group + g);
+      totals.prefetch(row.taps[edge + kTapsAhead], group + g);
       prefetch(row.messages + i + g + kTapsAhead * totals.chunks());
       const V word = read[group + g] - row.messages[i + g];
       incoming[i + g] = word;
@@ -127,17 +158,17 @@ class Decoder {
   template <bool Narrowed>
   FX_INLINE void write_edge(const Totals& totals, const Row& row, ptrdiff_t edge, int group,
                             const V* incoming, const Replies<V>* reply) const {
-    const Tap tap = row.taps[edge];
+    const Place tap = row.taps[edge];
     const ptrdiff_t i = edge * totals.chunks() + group;
     FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) {
       const V word = incoming[i + g], message = reply[g].to(word), total = word + message;
       row.messages[i + g] = message;
-      totals.write(tap, group + g, Narrowed ? clip(total, splat<V>(limits_[tap.column])) : total);
+      totals.write(tap, group + g, Narrowed ? clip(total, splat<V>(limit(tap))) : total);
     }
   }
 
   // Any row, step by step as the model does it.
-  FX_INLINE bool any_row(const Tap* taps, int degree, V* messages, const Totals& source,
+  FX_INLINE bool any_row(const Place* taps, int degree, V* messages, const Totals& source,
                          const Arithmetic<V>& arithmetic, bool watch) {
     const int chunks = totals_.chunks();
     if (watch) gather(source, taps, degree, nullptr, read_);
@@ -153,26 +184,26 @@ class Decoder {
   }
 
   // The totals of a row's variables, less its `messages` if they are given.
-  FX_APART void gather(const Totals source, const Tap* taps, int degree, const V* messages,
+  FX_APART void gather(const Totals source, const Place* taps, int degree, const V* messages,
                        V* out) {
     const Totals totals = totals_;
-    for (const Tap* tap = taps; tap != taps + degree; ++tap) {
+    for (const Place* tap = taps; tap != taps + degree; ++tap) {
       const auto read = source.read(*tap);
       for (int group = 0; group < source.chunks(); group += kGroup) {
         FX_UNROLL for (int g = 0; g < kGroup; ++g) {
-          totals.prefetch(tap->column, group + g + 1);  // for `exchange`
+          totals.prefetch(*tap, group + g + 1);  // for `exchange`
           *out++ = messages ? read[group + g] - *messages++ : read[group + g];
         }
       }
-      totals.prefetch(tap->column, 0);
+      totals.prefetch(*tap, 0);
     }
   }
 
   // Put the outgoing messages in the place of the old ones, in the totals too.
-  FX_APART void exchange(const Tap* taps, int degree, V* messages) {
+  FX_APART void exchange(const Place* taps, int degree, V* messages) {
     const Totals totals = totals_;
     V *outgoing = outgoing_, *column = work_;
-    for (const Tap* tap = taps; tap != taps + degree; ++tap) {
+    for (const Place* tap = taps; tap != taps + degree; ++tap) {
       const auto read = totals.read(*tap);
       for (int group = 0; group < totals.chunks(); group += kGroup) {
         FX_UNROLL for (int g = 0; g < kGroup; ++g, ++messages) {
@@ -187,19 +218,19 @@ class Decoder {
   }
 
   // A column that is in the row twice has had both changes, and saturates once.
-  FX_APART void saturate(const Tap* taps, int degree, const Arithmetic<V> arithmetic) {
+  FX_APART void saturate(const Place* taps, int degree, const Arithmetic<V> arithmetic) {
     const int chunks = totals_.chunks();
     for (int edge = 0; edge < degree; ++edge) {
       for (int chunk = 0; chunk < chunks; ++chunk) {
         V total = totals_.read(taps[edge])[chunk];
         outgoing_[edge * chunks + chunk] =
-            arithmetic.saturate(kTotal, total, limits_[taps[edge].column], chunk);
+            arithmetic.saturate(kTotal, total, limit(taps[edge]), chunk);
       }
     }
     for (int edge = 0; edge < degree; ++edge) totals_.write(taps[edge], outgoing_ + edge * chunks);
   }
 
-  FX_APART bool quiet(const Tap* taps, int degree, const Arithmetic<V>& arithmetic) const {
+  FX_APART bool quiet(const Place* taps, int degree, const Arithmetic<V>& arithmetic) const {
     const int chunks = totals_.chunks();
     const V one = splat<V>(1), zero{};
     for (int chunk = 0; arithmetic.lanes_from(chunk) > 0; ++chunk) {

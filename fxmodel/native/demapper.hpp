@@ -25,6 +25,12 @@ void demap(const ReceiverPlan& plan, const Word<V>* samples, V* c, V* inner) {
     for (int step = 0; step < steps; ++step) {
       const T* sample = samples + size_t(step) * lanes + lane;
       const V i = load<V>(sample), q = load<V>(sample + size_t(steps) * lanes);
+      if constexpr (!kFloating<V>) {  // QPSK needs no products, which are slow for bytes
+        if (states == 4 && labels == 1) {
+          *c++ = -i, *c++ = -i - q, *c++ = -q;
+          continue;
+        }
+      }
       V by_state[kMostStates], by_label[kMostLabels];
       for (int state = 0, point = 0; state < states; ++state) {
         for (int label = 0; label < labels; ++label, ++point) {

@@ -15,7 +15,7 @@ constexpr int kBytes = sizeof(Bytes);
 template <bool Permuted>
 class Encoder {
  public:
-  using Bits = Columns<Bytes, 1, Permuted>;
+  using Bits = ColumnsOf<Bytes, Permuted, 1>;
 
   Encoder(Arena& arena, const TransmitterPlan& plan)
       : plan_(plan),
@@ -74,26 +74,29 @@ class Encoder {
       for (int chunk = bits.chunks(); chunk--;) {
         const int lane = chunk * kBytes;
         Bytes drawn = unpack(random_word(key, column * words + lane / 64) >> lane % 64);
-        bits.write({first_column + column, 0}, chunk, drawn & load<Bytes>(information + lane));
+        bits.write(first_column + column, chunk, drawn & load<Bytes>(information + lane));
       }
     }
   }
 
-  FX_INLINE Bytes value(const Stage& stage, int equation, int chunk) const {
+  static FX_INLINE Bytes value(const Bits& bits, const Stage& stage, int equation, int chunk) {
+    const Tap* terms = stage.terms.data();
     Bytes sum{};
-    for (int term = stage.starts[equation]; term < stage.starts[equation + 1]; ++term) {
-      sum ^= bits_.read(stage.terms[term])[chunk];
+    for (int term = stage.starts[equation], end = stage.starts[equation + 1]; term < end; ++term) {
+      sum ^= bits.read(terms[term])[chunk];
     }
     return sum;
   }
 
-  FX_APART void peel(const Stage& stage) {
+  FX_APART void peel(const Stage stage) {
+    const Bits bits = bits_;
+    Bytes* column = column_;
     for (int equation = 0; equation < stage.peeled; ++equation) {
       const Tap solved = stage.terms[stage.starts[equation]];
-      for (int chunk = 0; chunk < bits_.chunks(); ++chunk) {
-        column_[chunk] = value(stage, equation, chunk) ^ bits_.read(solved)[chunk];
+      for (int chunk = 0; chunk < bits.chunks(); ++chunk) {
+        column[chunk] = value(bits, stage, equation, chunk) ^ bits.read(solved)[chunk];
       }
-      bits_.write(solved, column_);
+      bits.write(solved, column);
     }
   }
 
@@ -101,7 +104,7 @@ class Encoder {
     uint8_t* next = checks_;
     for (size_t equation = stage.peeled; equation + 1 < stage.starts.size(); ++equation) {
       for (int chunk = 0; chunk < bits_.chunks(); ++chunk) {
-        store(next + chunk * kBytes, value(stage, equation, chunk));
+        store(next + chunk * kBytes, value(bits_, stage, equation, chunk));
       }
       next += lanes_;
     }

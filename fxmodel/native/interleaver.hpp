@@ -1,4 +1,5 @@
-// The interleaver and the exchange of detector outputs in the totals, as `Window.detect` does them.
+// The exchange of detector outputs in the totals, as `Window.detect` does it. plan.py has folded
+// the interleaver into the code, so the bits are columns in a row.
 #pragma once
 
 #include "arithmetic.hpp"
@@ -13,39 +14,29 @@ template <class V, class Totals>
 struct Exchange {
   Totals totals;
   Arithmetic<V> arithmetic;
-  const Word<V>* limits;  // by column
-  List<Tap> taps;
-  int first_column, chunk;
-  int next_column;  // the first of the position that comes next
-  V* detected;      // the detector's last outputs; between `take` and `give`, what the checks say
+  const Word<V>* limits;   // by column
+  int first_column, sent;  // bits from `sent` on are fillers
+  int chunk;
+  V* detected;  // the detector's last outputs; between `take` and `give`, what the checks say
 
   // What the checks say of a bit.
   FX_INLINE V take(ptrdiff_t bit) const {
-    const Tap tap = taps[bit];
-    if (tap.column == kFiller) return splat<V>(arithmetic.certain);
-    if constexpr (kFloating<V>) {  // a window of these outgrows the second cache
-      totals.prefetch(next_column + bit, chunk);
-    } else {
-      totals.prefetch(first_column + taps[min<size_t>(bit + 12, taps.size() - 1)].column, chunk);
-      prefetch(detected + bit + 12);
-    }
-    return detected[bit] =
-               totals.read({first_column + tap.column, tap.shift})[chunk] - detected[bit];
+    if (__builtin_expect(bit >= sent, 0)) return splat<V>(arithmetic.certain);
+    return detected[bit] = totals.read(first_column + bit)[chunk] - detected[bit];
   }
 
   FX_INLINE V prior(ptrdiff_t bit) const { return arithmetic.prior(take(bit), chunk); }
 
   // Add the detector's new output to that, which makes the total, and keep the output.
   FX_INLINE void give(ptrdiff_t bit, V llr) const {
-    const Tap tap = taps[bit];
     const V output = arithmetic.detector(llr, chunk);
-    if (tap.column == kFiller) return;
+    if (__builtin_expect(bit >= sent, 0)) return;
     V total = detected[bit] + output;
     detected[bit] = output;
     if (__builtin_expect(arithmetic.narrowed || arithmetic.clips, 0)) {
-      total = arithmetic.saturate(kTotal, total, limits[tap.column], chunk);
+      total = arithmetic.saturate(kTotal, total, limits[first_column + bit], chunk);
     }
-    totals.write({first_column + tap.column, tap.shift}, chunk, total);
+    totals.write(first_column + bit, chunk, total);
   }
 };
 

@@ -67,6 +67,20 @@ FX_INLINE void store(void* to, V v) {
   __builtin_memcpy(to, &v, sizeof v);
 }
 
+// Lanes First, First + 2 and so on of a, and then of b.
+template <int First, class V, size_t... I>
+FX_INLINE V every_other(V a, V b, std::index_sequence<I...>) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, (First + 2 * I)...);
+#else
+  return __builtin_shuffle(a, b, Like<uint32_t, V>{(First + 2 * I)...});
+#endif
+}
+template <int First, class V>
+FX_INLINE V every_other(V a, V b) {
+  return every_other<First>(a, b, std::make_index_sequence<kWidth<V>>());
+}
+
 // Ask for memory that will soon be read. Any address will do.
 template <class V>
 FX_INLINE void prefetch(const V* address) {

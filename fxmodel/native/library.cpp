@@ -51,7 +51,6 @@ struct Reader {
 
   void read(LinkPlan& plan) const {
     FX_READ(steps), FX_READ(step_bits), FX_READ(inner_bits), FX_READ(gray);
-    FX_READ(step_taps), FX_READ(inner_taps);
   }
 
   void read(ArithmeticPlan& plan) const {
@@ -63,7 +62,7 @@ struct Reader {
   void read(ReceiverPlan& plan) const {
     FX_READ(code), FX_READ(link), FX_READ(arithmetic), FX_READ(window), FX_READ(iterations);
     FX_READ(detect_every_iteration), FX_READ(early_stop), FX_READ(slips), FX_READ(penalties);
-    FX_READ(points);
+    FX_READ(step_columns), FX_READ(inner_columns), FX_READ(outputs), FX_READ(points);
   }
 
   void read(Stage& plan) const {
@@ -74,6 +73,7 @@ struct Reader {
   void read(TransmitterPlan& plan) const {
     FX_READ(code), FX_READ(link), FX_READ(positions), FX_READ(steady), FX_READ(tail);
     FX_READ(points), FX_READ(slip_bounds), FX_READ(pieces), FX_READ(sigma), FX_READ(gain);
+    FX_READ(step_taps), FX_READ(inner_taps);
   }
 #undef FX_READ
 };
@@ -140,7 +140,8 @@ const char* fx_instruction_sets() {
 #define FX_HAS __builtin_cpu_supports
   if (FX_HAS("avx2") && FX_HAS("fma") && FX_HAS("bmi2")) {
     const bool wide = FX_HAS("avx512bw") && FX_HAS("avx512dq") && FX_HAS("avx512vl");
-    return wide && FX_HAS("avx512vbmi") ? "avx512 avx2 portable" : "avx2 portable";
+    return wide && FX_HAS("avx512vbmi") && FX_HAS("gfni") ? "avx512 avx2 portable"
+                                                          : "avx2 portable";
   }
 #endif
   return "portable";

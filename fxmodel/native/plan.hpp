@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <cstdlib>
 #include <cstring>
 #include <limits>
 #include <memory>
@@ -43,7 +44,6 @@ struct CodePlan {
 struct LinkPlan {
   int steps, step_bits, inner_bits;
   bool gray;
-  List<Tap> step_taps, inner_taps;  // the interleaver, [step, bit]
 };
 
 enum class Model { fixed, floating, reference };
@@ -62,12 +62,15 @@ struct Factors {
   float x, y, energy;
 };
 
+// Its columns are numbered and rotated so that the detector reads them in order: see plan.py.
 struct ReceiverPlan {
   CodePlan code;
   LinkPlan link;
   ArithmeticPlan arithmetic;
   int window, iterations;
   bool detect_every_iteration, early_stop, slips;
+  int step_columns, inner_columns;  // those that are sent; fillers follow each kind
+  List<Tap> outputs;                // where each column of the code is
   List<float> penalties;
   List<Factors> points;  // [state, inner label]
 };
@@ -93,6 +96,7 @@ struct Piece {
 struct TransmitterPlan {
   CodePlan code;
   LinkPlan link;
+  List<Tap> step_taps, inner_taps;  // the interleaver, [step, bit]
   uint64_t positions;
   Stage steady, tail;
   List<Point> points;          // [turn, inner label]

@@ -12,6 +12,7 @@ from fxmodel.codes.stage import Stage
 from fxmodel.design import MODELS, Design
 from fxmodel.formats import scale_numerator
 from fxmodel.link.channel import Channel
+from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import Link, build_link
 from fxmodel.receiver.arithmetic import Arithmetic, Fixed, build_arithmetic
 from fxmodel.receiver.settings import Settings
@@ -24,27 +25,51 @@ def _array(values: Any, dtype: type) -> np.ndarray:
     return np.ascontiguousarray(values, dtype)
 
 
-def _shared(design: Design, link: Link) -> Plan:
-    code, points, interleaver = link.code, link.constellation, link.interleaver
-    taps = np.stack([interleaver.columns.T, interleaver.rotations.T], axis=-1)
+def _shared(design: Design, link: Link, edges: np.ndarray) -> Plan:
+    code, points = link.code, link.constellation
     return {
         "code": {
             "circulant": code.circulant,
             "columns": code.columns,
             "memory": code.memory,
             "punctured": len(code.punctured),
-            "edges": _array(code.edges, np.int32),
+            "edges": _array(edges, np.int32),
             "row_starts": _array(code.row_starts, np.int32),
         },
         "link": {
-            "steps": interleaver.steps,
+            "steps": link.interleaver.steps,
             "step_bits": points.step_bits,
             "inner_bits": points.bits - points.step_bits,
             "gray": design.link.mapping == "gray",
-            "step_taps": _array(taps[:, : points.step_bits], np.int32),
-            "inner_taps": _array(taps[:, points.step_bits :], np.int32),
         },
     }
+
+
+def _interleaver_taps(link: Link) -> list[np.ndarray]:
+    """[step and bit, (column, rotation)] of the differential bits, and of the inner ones."""
+    taps = np.stack([link.interleaver.columns.T, link.interleaver.rotations.T], axis=-1)
+    kinds = np.split(taps, [link.constellation.step_bits], axis=1)
+    return [_array(kind.reshape(-1, 2), np.int32) for kind in kinds]
+
+
+def _in_detector_order(design: Design, link: Link) -> tuple[Plan, np.ndarray]:
+    """The code with the interleaver folded into it, and the old number of each new column.
+
+    Differential bits come first, then inner bits, then punctured ones. Each column is rotated as
+    it is sent, so the detector walks through memory and permutes nothing.
+    """
+    code = link.code
+    step, inner = (taps[taps[:, 0] != FILLER] for taps in _interleaver_taps(link))
+    order, rotations = np.vstack([step, inner, *([column, 0] for column in code.punctured)]).T
+    numbers = np.argsort(order)
+    delay, column, shift = code.edges.T
+    edges = [delay, numbers[column], (shift - rotations[numbers[column]]) % code.circulant]
+    outputs = [numbers, -rotations[numbers] % code.circulant]
+    return _shared(design, link, np.column_stack(edges)) | {
+        "step_columns": len(step),
+        "inner_columns": len(inner),
+        "outputs": _array(np.column_stack(outputs), np.int32),
+    }, order
 
 
 def _stage(stage: Stage) -> Plan:
@@ -63,7 +88,10 @@ def plan_transmitter(design: Design, channel: Channel, gain: float) -> Plan:
     link, knots = build_link(design), rng.normal_knots()
     points, encoder = link.constellation, build_encoder(link.code)
     turned = np.outer(points.turns, points.levels[0] * points.amplitude)
-    return _shared(design, link) | {
+    step_taps, inner_taps = _interleaver_taps(link)
+    return _shared(design, link, link.code.edges) | {
+        "step_taps": step_taps,
+        "inner_taps": inner_taps,
         "positions": np.array(design.positions, np.uint64),
         "steady": _stage(encoder.steady),
         "tail": _stage(encoder.tail(design.positions)),
@@ -94,7 +122,7 @@ def _word_bytes(link: Link, widths: Widths, factors: np.ndarray) -> int:
     return next((size for size in (1, 2) if largest < 1 << 8 * size - 1), 4)
 
 
-def _arithmetic(arithmetic: Arithmetic, link: Link, factors: np.ndarray) -> Plan:
+def _arithmetic(arithmetic: Arithmetic, link: Link, factors: np.ndarray, order: np.ndarray) -> Plan:
     spec = arithmetic.format
     plan = {"flooding": arithmetic.flooding, "certain": arithmetic.certain}
     if not isinstance(arithmetic, Fixed):
@@ -121,7 +149,7 @@ def _arithmetic(arithmetic: Arithmetic, link: Link, factors: np.ndarray) -> Plan
         "scale": scale_numerator(spec.scale),
         "offset": spec.offset,
         "detector_scale": scale_numerator(spec.detector_scale),
-        "total_limits": _array(arithmetic.total_limits, np.int32),
+        "total_limits": _array(arithmetic.total_limits[order], np.int32),
     }
 
 
@@ -130,8 +158,10 @@ def plan_receiver(design: Design, model: str, settings: Settings) -> Plan:
     factors = link.constellation.factors.reshape(-1, 3) * [1, 1, settings.threshold]
     # A branch with a penalty of `off` or more never wins.
     off = arithmetic.widths.spread if isinstance(arithmetic, Fixed) else math.inf
-    return _shared(design, link) | {
-        "arithmetic": _arithmetic(arithmetic, link, factors) | {"model": MODELS.index(model)},
+    plan, order = _in_detector_order(design, link)
+    words = _arithmetic(arithmetic, link, factors, order)
+    return plan | {
+        "arithmetic": words | {"model": MODELS.index(model)},
         "window": settings.window,
         "iterations": settings.iterations,
         "detect_every_iteration": settings.detect_every_iteration,

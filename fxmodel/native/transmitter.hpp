@@ -1,6 +1,7 @@
 // From a seed to received samples, as link/transmitter.py and link/channel.py make them.
 #pragma once
 
+#include "channel.hpp"
 #include "encoder.hpp"
 
 namespace fx {
@@ -29,15 +30,23 @@ class Source final : public Transmitter {
   void send(uint8_t* bits, float* samples) override {
     const uint64_t position = position_++;
     const int first_column = encoder_.encode(frame_, position);
-    encoder_.bits().flatten(first_column, plan_.code.columns, bits);
+    copy_bits(first_column, bits);
     if (!samples) return;
     if (plan_.slip_bounds[0]) draw_slips(frame_.key(kSlipsStream, position));
     modulate(first_column);
-    add_noise(frame_.key(kNoiseStream, position), samples, samples + symbols_);
+    add_noise(plan_, frame_.key(kNoiseStream, position), points_, symbols_, samples);
   }
 
  private:
   static constexpr size_t kBlock = 256;  // symbols at a time, to stay in the nearest cache
+
+  FX_APART void copy_bits(int first_column, uint8_t* flat) const {
+    const Bits bits = encoder_.bits();
+    const int lanes = lanes_, end = first_column + plan_.code.columns;
+    for (int column = first_column; column < end; ++column, flat += lanes) {
+      flatten(bits.read(column), lanes, flat);
+    }
+  }
 
   FX_APART void draw_slips(uint64_t key) {
     alignas(64) uint64_t words[kBlock];
@@ -62,7 +71,8 @@ class Source final : public Transmitter {
     Bytes label{};
     for (const Tap* tap = taps; tap < taps + count; ++tap) {
       Bytes bit = gray ? label & 1 : Bytes{};
-      if (tap->column != kFiller) bit ^= bits.read({first_column + tap->column, tap->shift})[chunk];
+      if (tap->column != kFiller)
+        bit ^= bits.read(Tap{first_column + tap->column, tap->shift})[chunk];
       label += label + bit;
     }
     return label;
@@ -75,11 +85,12 @@ class Source final : public Transmitter {
     const size_t lanes = lanes_, chunks = bits.chunks();
     const uint8_t last_turn = plan_.slip_bounds.size(), *slips = slips_;
     uint8_t *lane_turns = lane_turns_, *points = points_;
+    const Tap *step_taps = plan_.step_taps.data(), *inner_taps = plan_.inner_taps.data();
     Bytes* turns = turns_;
     for (size_t chunk = 0; chunk < chunks; ++chunk) {
       Bytes turn{};
       for (int step = 0; step < link.steps; ++step) {
-        const Tap* taps = link.step_taps.data() + step * link.step_bits;
+        const Tap* taps = step_taps + step * link.step_bits;
         turn += gather(bits, first_column, taps, link.step_bits, chunk, link.gray);
         turns[step * chunks + chunk] = turn += load<Bytes>(slips + step * lanes + chunk * kBytes);
       }
@@ -87,54 +98,12 @@ class Source final : public Transmitter {
     }
     for (size_t lane = 0; lane < lanes; ++lane) turn_ += std::exchange(lane_turns[lane], turn_);
     for (int step = 0; step < link.steps; ++step) {
-      const Tap* taps = link.inner_taps.data() + step * link.inner_bits;
+      const Tap* taps = inner_taps + step * link.inner_bits;
       for (size_t chunk = 0; chunk < chunks; ++chunk) {
         Bytes turn = (*turns++ + load<Bytes>(lane_turns + chunk * kBytes)) & last_turn;
         Bytes inner = gather(bits, first_column, taps, link.inner_bits, chunk, false);
         store(points + step * lanes + chunk * kBytes, (turn << link.inner_bits) + inner);
       }
-    }
-  }
-
-  // Every float32 operation is the model's, in its order. Table look-ups have a loop of their own,
-  // so that the compiler can turn the others into vector code.
-  FX_APART void add_noise(uint64_t key, float* __restrict i_out, float* __restrict q_out) const {
-    alignas(64) uint64_t words[kBlock];
-    alignas(64) uint32_t indices[2 * kBlock];
-    alignas(64) Piece pieces[2 * kBlock];
-    alignas(64) float sent_i[kBlock], sent_q[kBlock];
-    alignas(64) float noise[2 * kBlock];
-    const auto* halves = reinterpret_cast<const uint32_t*>(words);
-    const Piece* table = plan_.pieces.data();
-    const float sigma = plan_.sigma, gain = plan_.gain;
-    for (size_t first = 0; first < symbols_; first += kBlock) {
-      const size_t count = min(kBlock, symbols_ - first);
-      random_words(key, first, count, words);
-      for (size_t i = 0; i < 2 * count; ++i) indices[i] = piece_index(halves[i]);
-      FX_UNROLL for (size_t i = 0; i < 2 * count; ++i) pieces[i] = table[indices[i]];
-      place(points_ + first, count, sent_i, sent_q);
-      for (size_t i = 0; i < 2 * count; ++i) noise[i] = sigma * normal(halves[i], pieces[i]);
-      for (size_t i = 0; i < count; ++i) {
-        i_out[first + i] = (sent_i[i] + noise[2 * i]) * gain;
-        q_out[first + i] = (sent_q[i] + noise[2 * i + 1]) * gain;
-      }
-    }
-  }
-
-  // The I and Q of some points. Choosing among four is quicker than looking them up.
-  FX_INLINE void place(const uint8_t* points, size_t count, float* __restrict i_out,
-                       float* __restrict q_out) const {
-    const List<Point> table = plan_.points;
-    if (table.size() == 4) {
-      const Point a = table[0], b = table[1], c = table[2], d = table[3];
-      for (size_t i = 0; i < count; ++i) {
-        const int32_t point = points[i];
-        i_out[i] = point > 1 ? (point > 2 ? d.i : c.i) : (point > 0 ? b.i : a.i);
-        q_out[i] = point > 1 ? (point > 2 ? d.q : c.q) : (point > 0 ? b.q : a.q);
-      }
-    } else {
-      for (size_t i = 0; i < count; ++i)
-        i_out[i] = table[points[i]].i, q_out[i] = table[points[i]].q;
     }
   }
 

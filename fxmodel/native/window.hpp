@@ -14,7 +14,7 @@ template <class V, bool Exact, bool Permuted>
 class Window final : public Receiver {
   using T = Word<V>;
   using Domain = std::conditional_t<Exact, Probability<V>, MaxLog<V>>;
-  using Totals = TotalsOf<V, Permuted>;
+  using Totals = ColumnsOf<V, Permuted>;
 
   struct Position {
     bool present, inner_given;
@@ -34,6 +34,8 @@ class Window final : public Receiver {
         slots_(plan.window + plan.code.memory),
         states_(1 << plan.link.step_bits),
         stored_(states_ - Domain::kFirstStored),
+        step_bits_(plan.link.steps * plan.link.step_bits),
+        inner_bits_(plan.link.steps * plan.link.inner_bits),
         arithmetic_(plan.arithmetic, lanes_),
         totals_(arena_, size_t(slots_) * columns_, lanes_),
         frozen_(arena_, plan.arithmetic.flooding ? size_t(slots_) * columns_ : 0, lanes_),
@@ -41,8 +43,8 @@ class Window final : public Receiver {
         decoder_(arena_, plan.code, totals_, limits_),
         detector_(plan.link, plan.slips) {
     const size_t chunks = totals_.chunks(), steps = plan.link.steps, edges = plan.code.edges.size();
-    const size_t step_words = chunks * plan.link.step_taps.size();
-    const size_t inner_words = chunks * plan.link.inner_taps.size();
+    const size_t step_words = chunks * step_bits_;
+    const size_t inner_words = chunks * inner_bits_;
     positions_ = arena_.take<Position>(slots_);
     for (int slot = 0; slot < slots_; ++slot) {
       Position& position = positions_[slot];
@@ -58,9 +60,10 @@ class Window final : public Receiver {
       std::copy_n(plan.arithmetic.total_limits.data(), plan.arithmetic.total_limits.size(),
                   limits_ + position.first_column);
     }
-    checks_ = arena_.take<Checks<V>>(plan.window);
+    checks_ = arena_.take<Checks<V, Totals>>(plan.window);
     for (int slot = 0; slot < plan.window; ++slot) {
-      checks_[slot] = {arena_.take<Tap>(edges + kTapsAhead),
+      checks_[slot] = {arena_.take<typename Totals::Place>(edges + kTapsAhead),
+                       arena_.take<int32_t>(plan.code.row_starts.size()),
                        arena_.take<int32_t>(plan.code.row_starts.size()),
                        arena_.take<V>(edges * chunks)};
     }
@@ -75,6 +78,7 @@ class Window final : public Receiver {
     for (int slot = 0; slot < slots_; ++slot) positions_[slot].present = false;
     for (int slot = 0; slot < plan_.window; ++slot) {
       std::fill_n(checks_[slot].row_starts, plan_.code.row_starts.size(), 0);
+      decoder_.find_runs(checks_[slot], arithmetic_);
     }
   }
 
@@ -92,8 +96,8 @@ class Window final : public Receiver {
     const int chunks = totals_.chunks();
     newest.inner_given = false;
     totals_.clear(newest.first_column, columns_);
-    zero(newest.step_detected, chunks * plan_.link.step_taps.size());
-    zero(newest.inner_detected, chunks * plan_.link.inner_taps.size());
+    zero(newest.step_detected, chunks * step_bits_);
+    zero(newest.inner_detected, chunks * inner_bits_);
     zero(newest.alpha, chunks * stored_);
     zero(newest.beta, chunks * stored_);
     arithmetic_.sample(samples, size_t(2) * plan_.link.steps * lanes_, flat_);
@@ -107,22 +111,35 @@ class Window final : public Receiver {
   }
 
   void output(double* totals) override {
-    totals_.flatten(positions_[0].first_column, columns_, flat_);
+    flatten_oldest();
     std::copy_n(flat_, size_t(columns_) * lanes_, totals);
   }
 
   uint64_t errors(const uint8_t* bits, const uint8_t* information) override {
-    totals_.flatten(positions_[0].first_column, columns_, flat_);
+    flatten_oldest();
     const T* totals = flat_;
     uint32_t errors = 0;
+    // A sum of differences of bytes takes one instruction.
     for (size_t i = 0; i < size_t(columns_) * lanes_; ++i) {
-      errors += uint8_t((uint8_t(totals[i] < 0) ^ bits[i]) & information[i]);
+      const uint8_t decided = (totals[i] < 0) & information[i], sent = bits[i] & information[i];
+      errors += std::abs(decided - sent);
     }
     return errors;
   }
 
  private:
   static void zero(V* vectors, size_t count) { std::memset(vectors, 0, count * sizeof(V)); }
+
+  // The oldest position's totals, in the code's own order.
+  FX_APART void flatten_oldest() const {
+    const Totals totals = totals_;
+    const int lanes = lanes_, first = positions_[0].first_column;
+    T* flat = flat_;
+    for (const Tap tap : plan_.outputs) {
+      flatten(totals.read(Tap{first + tap.column, tap.shift}), lanes, flat);
+      flat += lanes;
+    }
+  }
 
   // Word `index` of one lane, in an array [chunk, count].
   static FX_INLINE T& at(V* vectors, unsigned lane, int index, int count) {
@@ -131,20 +148,26 @@ class Window final : public Receiver {
   FX_INLINE T& at(V* edges, int lane, int index) const { return at(edges, lane, index, stored_); }
 
   // Join the newest check position to those of its variables that are in the chain.
-  FX_APART void connect(const Checks<V> checks) {
+  FX_APART void connect(const Checks<V, Totals> checks) {
     const CodePlan code = plan_.code;
-    const Position* newest = positions_ + slots_ - 1;
-    int live = 0;
-    for (size_t row = 1; row < code.row_starts.size(); ++row) {
-      for (int i = code.row_starts[row - 1], end = code.row_starts[row]; i < end; ++i) {
-        const Edge edge = code.edges[i];
-        const Position& position = newest[-edge.delay];
-        checks.taps[live] = {position.first_column + edge.column, edge.shift};
-        live += position.present;
-      }
-      checks.row_starts[row] = live;
+    const int newest = positions_[slots_ - 1].first_column, ring = slots_ * code.columns;
+    const Edge* edges = code.edges.data();
+    for (size_t i = 0; i < code.edges.size(); ++i) {
+      const int column = newest - edges[i].delay * code.columns + edges[i].column;
+      checks.taps[i] = Tap{column < 0 ? column + ring : column, edges[i].shift};
     }
-    zero(checks.messages, size_t(live) * totals_.chunks());
+    std::copy(code.row_starts.begin(), code.row_starts.end(), checks.row_starts);
+    const Position* last = positions_ + slots_ - 1;
+    if (!last->present || !last[-code.memory].present) {  // at an end of the chain
+      for (size_t row = 1, i = 0, live = 0; row < code.row_starts.size(); ++row) {
+        for (; int(i) < code.row_starts[row]; ++i) {
+          if (last[-edges[i].delay].present) checks.taps[live++] = checks.taps[i];
+        }
+        checks.row_starts[row] = live;
+      }
+    }
+    decoder_.find_runs(checks, arithmetic_);
+    zero(checks.messages, size_t(checks.row_starts[code.row_starts.size() - 1]) * totals_.chunks());
   }
 
   // One iteration, from the oldest check position to the newest. True if it is time to stop early.
@@ -202,35 +225,26 @@ class Window final : public Receiver {
 
   template <class Pass>
   void pass(Pass run, const Position& position, int chunk, V* metrics) const {
-    const List<Tap> taps = plan_.link.step_taps;
     const size_t before = size_t(chunk) * plan_.link.steps * stored_;
-    run({plan_.link.steps, p_, position.c + before, position.priors + chunk * taps.size(),
+    run({plan_.link.steps, p_, position.c + before, position.priors + chunk * step_bits_,
          Exact ? alphas_ : alphas_ + before},
-        exchange(position, taps, position.step_detected, chunk), metrics);
-  }
-
-  Exchange<V, Totals> exchange(const Position& position, List<Tap> taps, V* detected,
-                               int chunk) const {
-    return {totals_,
-            arithmetic_,
-            limits_,
-            taps,
-            position.first_column,
-            chunk,
-            (position.first_column + columns_) % (slots_ * columns_),
-            detected + chunk * taps.size()};
+        {totals_, arithmetic_, limits_, position.first_column, plan_.step_columns, chunk,
+         position.step_detected + chunk * step_bits_},
+        metrics);
   }
 
   FX_APART void give_inner(const Position& position) const {
-    const List<Tap> taps = plan_.link.inner_taps;
-    for (int chunk = 0; chunk < chunks_of<V>(lanes_); ++chunk) {
-      const auto bits = exchange(position, taps, position.inner_detected, chunk);
-      for (size_t bit = 0; bit < taps.size(); ++bit) bits.take(bit);
+    const int first_column = position.first_column + plan_.step_columns;
+    Exchange<V, Totals> bits{totals_, arithmetic_, limits_, first_column, plan_.inner_columns};
+    const int chunks = chunks_of<V>(lanes_);
+    for (bits.chunk = 0; bits.chunk < chunks; ++bits.chunk) {
+      bits.detected = position.inner_detected + bits.chunk * inner_bits_;
+      for (size_t bit = 0; bit < inner_bits_; ++bit) bits.take(bit);
     }
-    for (int chunk = chunks_of<V>(lanes_); chunk--;) {
-      const auto bits = exchange(position, taps, position.inner_detected, chunk);
-      const V* llrs = position.inner + chunk * taps.size();
-      for (size_t bit = 0; bit < taps.size(); ++bit) bits.give(bit, llrs[bit]);
+    while (bits.chunk--) {
+      bits.detected = position.inner_detected + bits.chunk * inner_bits_;
+      const V* llrs = position.inner + bits.chunk * inner_bits_;
+      for (size_t bit = 0; bit < inner_bits_; ++bit) bits.give(bit, llrs[bit]);
     }
   }
 
@@ -292,6 +306,7 @@ class Window final : public Receiver {
 
   const ReceiverPlan plan_;
   const int lanes_, columns_, slots_, states_, stored_;
+  const size_t step_bits_, inner_bits_;  // of a segment, with its fillers
   Arena arena_;
   Arithmetic<V> arithmetic_;
   const Totals totals_, frozen_;
@@ -299,7 +314,7 @@ class Window final : public Receiver {
   Decoder<V, Exact, Permuted> decoder_;
   const Detector<Domain, V, Exchange<V, Totals>> detector_;
   Position* positions_;  // oldest first
-  Checks<V>* checks_;
+  Checks<V, Totals>* checks_;
   V *p_, *alphas_;
   T* flat_;  // one position's samples or totals
   T departed_alpha_[kMostStates];

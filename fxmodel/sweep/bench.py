@@ -1,4 +1,4 @@
-"""The native engine's speed and memory. Speeds are the best of many runs, in processor time."""
+"""The native engine's speed and memory. Speeds are means over many runs, in processor time."""
 
 import math
 import resource
@@ -65,15 +65,17 @@ def regular_design() -> Design:
     return load_design("block-gray", _REGULAR)
 
 
-def best_rates(jobs: Mapping[str, Job], seconds: float) -> dict[str, float]:
-    """Each job's best rate. They take turns, so that a busy spell of the machine hits all alike."""
-    best, spent = dict.fromkeys(jobs, 0.0), dict.fromkeys(jobs, 0.0)
+def rates_in_turns(jobs: Mapping[str, Job], seconds: float) -> dict[str, float]:
+    """Each job's mean rate. They take turns, so that a busy spell of the machine hits all alike.
+
+    The best run would not do: a short job meets a quiet moment more easily than a long one.
+    """
+    done, spent = dict.fromkeys(jobs, 0.0), dict.fromkeys(jobs, 0.0)
     while spent[name := min(spent, key=spent.__getitem__)] < seconds:
         start = time.thread_time()
-        amount = jobs[name]()
-        taken = time.thread_time() - start
-        best[name], spent[name] = max(best[name], amount / taken), spent[name] + taken
-    return best
+        done[name] += jobs[name]()
+        spent[name] += time.thread_time() - start
+    return {name: done[name] / spent[name] for name in jobs}
 
 
 def _coded_bits(design: Design) -> int:
@@ -152,18 +154,20 @@ def _encoder_share(design: Design, seconds: float, frames: int = 10) -> float:
             library().fx_send(transmitter, bits.ctypes, None)
         return frames * _coded_bits(design)
 
-    rates = best_rates({"encoder": encode, "chain": _chain_job(design, "fixed", frames)}, seconds)
+    rates = rates_in_turns(
+        {"encoder": encode, "chain": _chain_job(design, "fixed", frames)}, seconds
+    )
     return rates["chain"] / rates["encoder"]
 
 
 def _two_worker_scaling(design: Design, frames: int) -> float:
     """By the wall clock, through the sweep's own runner: so the machine must be otherwise idle."""
-    best = {1: math.inf, 2: math.inf}
-    for jobs in [*best] * 2:
+    spent = {1: 0.0, 2: 0.0}
+    for jobs in (1, 2, 2, 1) * 2:
         start = time.perf_counter()
         measure_ber(design, [_ESN0_DB], Stop(frames=frames), jobs=jobs)
-        best[jobs] = min(best[jobs], time.perf_counter() - start)
-    return best[1] / best[2]
+        spent[jobs] += time.perf_counter() - start
+    return spent[1] / spent[2]
 
 
 def _print_peak_memory(preset: str, positions: int) -> None:
@@ -192,10 +196,10 @@ def run_benchmark(seconds: float = 1.0) -> Benchmark:
     jobs |= {"decoder": decoder_job(regular), "numpy": _numpy_job(chain)}
     if ldpc := _ldpc_job(regular):
         jobs["ldpc"] = ldpc
-    rates = best_rates(jobs, seconds)
+    rates = rates_in_turns(jobs, seconds)
     code, receiver = build_link(chain).code, chain.receiver
     updates_per_bit = len(code.edges) / code.columns * receiver.window * receiver.iterations
-    frames = math.ceil(4 * seconds * rates["fixed"] / _coded_bits(chain))
+    frames = math.ceil(3 * seconds * rates["fixed"] / _coded_bits(chain))
     return Benchmark(
         instruction_set=instruction_set(),
         edge_updates_per_s=rates["decoder"],

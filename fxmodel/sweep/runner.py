@@ -126,22 +126,27 @@ class Runner:
             if tally.stopped_on:
                 self._resume(job, tally.measurement())
 
-    def _next_frames(self, tally: Tally) -> range:
-        """Batches start small, since most points of a search stop within a few frames."""
-        key = tally.point.key
+    def _next_frames(self, tally: Tally, slots: int) -> range:
+        """Batches start small, since most points of a search stop within a few frames.
+
+        They also end small, so that no worker waits long for another's last one.
+        """
+        key, most = tally.point.key, tally.stop.most_frames(tally.frame_bits)
         first, size = max(self._issued.get(key, 0), self.journal.frames(key)), 1
         if batches := self.journal.batches(key):
             rate = len(batches[-1].bit_errors) / max(batches[-1].seconds, 1e-6)
-            size = max(1, min(first // 3, int(rate * BATCH_SECONDS), MAX_BATCH_FRAMES))
-        return range(first, int(min(first + size, tally.stop.most_frames(tally.frame_bits))))
+            share = (most - first) / slots
+            size = max(1, int(min(first / 3, share, rate * BATCH_SECONDS, MAX_BATCH_FRAMES)))
+        return range(first, int(min(first + size, most)))
 
     def _issue(self, tallies: list[Tally]) -> None:
         """Fill the workers. A point gets a second batch, which it may not need, only after all."""
-        free = self.workers.slots() - len(self._running)
+        slots = self.workers.slots()
+        free = slots - len(self._running)
         load = Counter(self._running.values())
         while free > 0 and tallies:
             tally = min(tallies, key=lambda tally: load[tally.point.key])
-            point, frames = tally.point, self._next_frames(tally)
+            point, frames = tally.point, self._next_frames(tally, slots)
             if not frames:
                 tallies.remove(tally)
                 continue

@@ -163,6 +163,46 @@ def test_extreme_samples_overflow_no_lane(seed, draw_design, each_set):
     assert_equal_outputs(design, replace(settings, iterations=4), extreme, each_set)
 
 
+def test_samples_round_as_the_model_at_and_beside_every_half(use_code, each_set):
+    use_code(code_from_rows(4096, 4, [[(0, 3, 0)]]))
+    keys = {f"format.{name}_bits": 12 for name in ("sample", "detector")}
+    design = load_design("tiny-block", keys | {"link.modulation": "bpsk", "link.mapping": "none"})
+    halves = np.arange(4096, dtype=np.float32) - np.float32(2047.5)
+    columns = np.stack([np.nextafter(halves, 0), halves, np.nextafter(halves, 2 * halves), halves])
+    sent = build_link(design).interleaver.interleave(columns, 0)
+    samples, settings = np.concatenate([sent, sent]), tune(design, Channel(5.0))
+    (expected,) = model_outputs(design, "fixed", settings, [samples])
+    for name in each_set():
+        window = engine.NativeWindow(design, "fixed", settings)
+        window.slide(samples)  # `receive` would round them in NumPy first
+        window.stop()
+        np.testing.assert_array_equal(window.totals[0], expected.totals, name)
+
+
+@pytest.mark.parametrize("degree", range(2, 23))
+def test_runs_of_rows_of_one_degree(degree, use_code, each_set):
+    """Bytes have a routine for each degree, which reads a row before the last is all written."""
+    random, circulant = np.random.default_rng(degree), (50, 64, 7)[degree % 3]
+    first, second, third = np.split(random.permutation(3 * degree + 3), 3)
+    run = [first[:-1], second[:-1], third[:-1], first[1:]]
+    overlapping, longer, twice = first[:0:-1], second, [*third[2:], third[2]]
+    rows = [
+        [
+            (0, column, (random.integers(2) + 2 * place) % circulant)
+            for place, column in enumerate(row)
+        ]
+        for row in [*run, np.append(first[0], overlapping[1:]), longer, third, twice]
+    ]
+    use_code(code_from_rows(circulant, 3 * degree + 3, rows))
+    keys = {"receiver.early_stop": False, "receiver.iterations": 3, "format.offset": degree % 2}
+    design = load_design("tiny-block", keys | {"format.scale": (1, 0.75)[degree // 2 % 2]})
+    settings = tune(design, Channel(5.0))
+    assert plan_receiver(design, "fixed", settings)["arithmetic"]["word_bytes"] == 1
+    shape = (1, 2, *build_link(design).shape)
+    samples = random.choice([-1, 1], shape) * random.normal(12, 4, shape)
+    assert_equal_outputs(design, settings, samples, each_set)
+
+
 @pytest.mark.parametrize("seed", [0, 1, 2])
 @pytest.mark.parametrize("circulant", [1000, 4096])
 def test_large_circulants(circulant, seed, draw_design, each_set):

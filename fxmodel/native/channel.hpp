@@ -1,0 +1,58 @@
+// The noise of link/channel.py. Every float32 operation is the model's, in its order.
+#pragma once
+
+#include "rng.hpp"
+
+namespace fx {
+namespace {
+
+using Floats = Vector<float>;
+constexpr size_t kSymbols = kWidth<Floats>;  // at a time
+
+// One axis of the constellation.
+class Levels {
+ public:
+  Levels(List<Point> points, float Point::*axis) : count_(points.size()) {
+    for (size_t i = 0; i < points.size(); ++i) levels_[i] = points[i].*axis;
+  }
+
+  FX_INLINE Floats of(const uint8_t* points) const {
+#if FX_VECTOR_BYTES == 64
+    if (count_ <= kSymbols) {
+      const __m512i indices = _mm512_maskz_cvtepu8_epi32(0xFFFF, load<__m128i>(points));
+      return _mm512_maskz_permutexvar_ps(0xFFFF, indices, load<Floats>(levels_));
+    }
+#endif
+    Floats levels;
+    FX_UNROLL for (size_t i = 0; i < kSymbols; ++i) levels[i] = levels_[points[i] % kMostPoints];
+    return levels;
+  }
+
+ private:
+  static constexpr int kMostPoints = 64;  // 16 labels in each of 4 turns, or 8 in each of 8
+  size_t count_;
+  float levels_[kMostPoints]{};
+};
+
+// From `count` points to samples [I or Q, symbol], after the gain.
+FX_APART void add_noise(const TransmitterPlan& plan, uint64_t key, const uint8_t* points,
+                        size_t count, float* samples) {
+  const Levels levels[2]{{plan.points, &Point::i}, {plan.points, &Point::q}};
+  const float sigma = plan.sigma, gain = plan.gain;
+  NormalPairs normals(key, plan.pieces.data());
+  for (size_t first = 0; first < count; first += kSymbols) {
+    normals.advance();
+    FX_UNROLL for (int axis = 0; axis < 2; ++axis) {
+      const Floats received = (levels[axis].of(points + first) + sigma * normals[axis]) * gain;
+      float* out = samples + axis * count + first;
+      if (count - first >= kSymbols) {
+        store(out, received);
+      } else {
+        for (size_t i = 0; i < count - first; ++i) out[i] = received[i];
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace fx
