@@ -53,10 +53,10 @@ $(VENV)/.extra-%: pyproject.toml $(PINS) | $(VENV)/.installed
 setup: $(VENV)/.installed ## install; `. .venv/bin/activate` then gives the fxmodel command
 
 sim: setup ## make golden vectors and check the RTL against them
-	@$(FXMODEL) sim $(CHOSEN) --sim "$$SIM"
+	@$(FXMODEL) sim --sim "$$SIM" $(CHOSEN)
 
 vectors: setup ## write golden vectors to testvectors/DESIGN
-	@$(FXMODEL) vectors $(CHOSEN) --out "$${OUT:-testvectors/$(NAME)}"
+	@$(FXMODEL) vectors --out "$${OUT:-testvectors/$(NAME)}" $(CHOSEN)
 
 sweep: setup ## measure what the message width costs, or what ARGS vary; into build/
 	@$(FXMODEL) sweep $(CHOSEN) $(if $(ARGS),,$(SWEPT)) $${OUT:+--out "$$OUT"}
@@ -65,10 +65,10 @@ hls: setup ## check the HLS C++ against the golden vectors
 	@$(FXMODEL) hls $(CHOSEN)
 
 synth: setup $(VENV)/.extra-synth ## report area from Yosys
-	@$(FXMODEL) synth $(CHOSEN) --target "$$TARGET"
+	@$(FXMODEL) synth --target "$$TARGET" $(CHOSEN)
 
 export: setup ## write a hand-off folder to build/export/DESIGN
-	@$(FXMODEL) export $(CHOSEN) --out "$${OUT:-build/export/$(NAME)}"
+	@$(FXMODEL) export --out "$${OUT:-build/export/$(NAME)}" $(CHOSEN)
 
 bench: setup $(VENV)/.extra-bench ## measure the native engine's speed
 	@$(FXMODEL) bench $(ARGS)
@@ -77,7 +77,7 @@ reproduce: setup ## regenerate docs/reproduce.md (slow)
 	@$(FXMODEL) analyze reproduce --out docs $(ARGS)
 
 adaptation: setup ## measure the receiver that learns the slip rate (minutes)
-	@$(PY) -m fxmodel.analysis.adaptation $(ARGS)
+	@$(PY) -m fxmodel.analysis.adaptation
 
 test: setup $(addprefix $(VENV)/.extra-,dev cluster bench) ## run the tests
 	$(PY) -m pytest -q -n auto -m 'not flow' $${REFERENCES:+--references="$$REFERENCES"} $(ARGS)

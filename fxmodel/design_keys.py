@@ -221,3 +221,14 @@ def to_tables(design: Design) -> Tables:
         if value is not None and (not about["codes"] or design.code.kind in about["codes"]):
             tables[section][name] = _plain(about["kind"], value)
     return tables
+
+
+def differences(design: Design, base: Design) -> dict[str, Any]:
+    """The keys that `design` sets otherwise than `base`, as `section.key`."""
+    ours, theirs = to_tables(design), to_tables(base)
+    return {
+        f"{section}.{name}": value
+        for section in SECTIONS
+        for name, value in ours[section].items()
+        if value != theirs[section].get(name)
+    }

@@ -74,6 +74,21 @@ def replacing(path: Path) -> Iterator[Path]:
         raise FxError(f"{path}: cannot write ({error.strerror}); check path and space") from None
 
 
+def folder_to_replace(folder: Path) -> Path | None:
+    """The folder that `replacing` would delete, if any, for the caller to look into.
+
+    It is resolved as there: `absent/../here` does not exist, and yet stands for `here`.
+    """
+    target = folder.resolve()
+    if not target.exists():
+        return None
+    if not target.is_dir():
+        raise FxError(f"{folder}: not a folder; give a new or empty one")
+    if target.samefile(Path()):
+        raise FxError(f"{folder}: is the current folder; give a new one inside it")
+    return target
+
+
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")

@@ -103,7 +103,7 @@ def _scale_warning(capture: Capture, head: np.ndarray) -> str | None:
 
 def open_capture(
     design: Design,
-    source: Source,
+    samples: Source,
     esn0_db: float | None = None,
     amplitude: float | None = None,
     quantized: bool = False,
@@ -111,17 +111,17 @@ def open_capture(
     """Whole frames of samples in the order sent. What is not given is estimated from the start."""
     if amplitude is not None and (quantized or not 1 / MAX_SAMPLE <= amplitude <= MAX_SAMPLE):
         raise FxError("--amplitude must be above 0 and does not go with --quantized; correct it")
-    frames, head = _survey(design, source, quantized)
+    frames, head = _survey(design, samples, quantized)
     points, usual = build_link(design).constellation, typical(head)
     level_db = estimate_esn0_db(usual, points) if esn0_db is None else esn0_db
     channel = Channel.of(design.link, level_db)
     if amplitude is None:
         amplitude = 1.0 if quantized else estimate_amplitude(usual, points, level_db)
-    capture = Capture(design, source, frames, channel, amplitude, quantized)
+    capture = Capture(design, samples, frames, channel, amplitude, quantized)
     warning = _scale_warning(capture, head)
     if warning is None and esn0_db is None and level_db < shannon_limit_db(design):
         warning = (
-            f"{name_of(source)}: Es/N0 seems to be {level_db:.1f} dB, too low to decode; check "
+            f"{name_of(samples)}: Es/N0 seems to be {level_db:.1f} dB, too low to decode; check "
             "link.modulation and the carrier phase, or give --esn0 and --amplitude"
         )
     return replace(capture, warning=warning)

@@ -31,7 +31,7 @@ from fxmodel.design_file import save_design
 from fxmodel.design_keys import to_tables
 from fxmodel.digests import digest
 from fxmodel.files import write_text
-from fxmodel.sweep.frames import Point
+from fxmodel.sweep.frames import Point, placeless
 from fxmodel.sweep.runner import open_runner
 from fxmodel.sweep.text import decibels, rate_text
 
@@ -153,7 +153,7 @@ def _simulate(
 ) -> tuple[Ranking, Contest, Path]:
     for window, slips in product(args.windows, args.slips):  # refuse before a folder is made
         Point(in_setup(design, window, slips), 0, args.model).check()
-    identity = ["protographs", to_tables(design), args.model, args.seed]
+    identity = ["protographs", placeless(design), args.model, args.seed]
     folder = args.out or Path("build") / f"protographs-{digest([identity, args.engine])[:8]}"
     with open_runner(folder, identity, progress=True, **workers_of(args)) as runner:
         ranking = rank_protographs(design, args.model, args.windows, args.slips, progress=True)

@@ -31,14 +31,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Es/N0 values: 4,5 or first:last:step (default: whole dB around the rate's)",
     )
     rate = parser.add_mutually_exclusive_group()
-    rate.add_argument("--bits", type=number, metavar="B", help="the rate, in bits a symbol")
+    rate.add_argument("--bits-per-symbol", type=number, metavar="B", help="the rate")
     rate.add_argument(
         "--rate", type=number, metavar="R", help="or a code rate (default: the design's)"
     )
 
 
 def run(args: argparse.Namespace) -> None:
-    design, bits = linked_design(args), args.bits
+    design, bits = linked_design(args), args.bits_per_symbol
     modulation = design.link.modulation
     if design.receiver.trellis == "plain":
         raise FxError("the area is a rate only for a matched detector; set receiver.trellis=slip")

@@ -27,7 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _stop(args: argparse.Namespace) -> Stop:
     if args.frames or args.bits or args.seconds is not None:
-        return Stop(args.frames, args.bits, args.errors, seconds=args.seconds)
+        return Stop(
+            frames=args.frames, bits=args.bits, frame_errors=args.errors, seconds=args.seconds
+        )
     return Stop(bits=DEFAULT_STOP.bits, frame_errors=args.errors or DEFAULT_STOP.frame_errors)
 
 

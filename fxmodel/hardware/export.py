@@ -13,13 +13,13 @@ import jinja2
 from fxmodel.design import Design
 from fxmodel.design_file import design_toml
 from fxmodel.errors import FxError
-from fxmodel.files import replacing
+from fxmodel.files import folder_to_replace, replacing
 from fxmodel.hardware.cycles import predict_cycles
 from fxmodel.hardware.hls_sources import hls_files
 from fxmodel.hardware.parameters import RTL_FOLDER, check_rtl, reference_files, rtl_parameters
 from fxmodel.hardware.tools import write_files
 from fxmodel.hardware.vector_cases import Fields
-from fxmodel.hardware.vector_set import MANIFEST, VectorSet, folder_to_replace, read_vectors
+from fxmodel.hardware.vector_set import MANIFEST, VectorSet, read_vectors
 from fxmodel.hardware.vectors import cached_vectors
 from fxmodel.link.channel import Channel
 from fxmodel.receiver.settings import tune

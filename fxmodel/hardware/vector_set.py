@@ -12,7 +12,7 @@ import numpy as np
 from fxmodel.design import Design
 from fxmodel.design_keys import SECTIONS, from_tables, shown, to_tables
 from fxmodel.errors import FxError
-from fxmodel.files import read_text, replacing
+from fxmodel.files import folder_to_replace, read_text, replacing
 from fxmodel.hardware.hexfile import Field, Table, from_hex, to_hex
 
 FORMAT, VERSION = "fxmodel vectors", 1
@@ -105,21 +105,6 @@ def _manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def folder_to_replace(folder: Path) -> Path | None:
-    """The folder that `files.replacing` would delete, if any, for the caller to look into.
-
-    It is resolved as there: `absent/../here` does not exist, and yet stands for `here`.
-    """
-    target = folder.resolve()
-    if not target.exists():
-        return None
-    if not target.is_dir():
-        raise FxError(f"{folder}: not a folder; give a new or empty one")
-    if target.samefile(Path()):
-        raise FxError(f"{folder}: is the current folder; give a new one inside it")
-    return target
-
-
 def check_replaceable(folder: Path) -> None:
     """Refuse a folder that holds anything but a vector set."""
     target = folder_to_replace(folder)
@@ -177,7 +162,7 @@ def write_set(
 def _check_design(vectors: VectorSet, design: Design) -> None:
     from fxmodel.codes.build import build_code  # the benches read sets without building a code
 
-    made_for, wanted = vectors.manifest["design"], portable_design(design)
+    made_for, wanted = portable_design(vectors.design), portable_design(design)
     remedy = "give that design, or make vectors for this one with `fxmodel vectors`"
     for section in SECTIONS:
         theirs, ours = made_for.get(section, {}), wanted.get(section, {})

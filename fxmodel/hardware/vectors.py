@@ -9,7 +9,8 @@ import numpy as np
 from fxmodel.capture.capture import Capture
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.codes.numbers import MAX_FILE_BYTES
-from fxmodel.design import Design
+from fxmodel.design import MAX_SEED, Design
+from fxmodel.design_keys import checked_number
 from fxmodel.digests import MODEL, source_digest
 from fxmodel.errors import FxError
 from fxmodel.files import read_text
@@ -40,6 +41,7 @@ def write_vectors(
     design: Design, folder: str | Path, seed: int = 1, whole_chain: bool = False
 ) -> VectorSet:
     """The standard set. With `whole_chain`, its main frame has all of `code.positions`."""
+    seed = _count("seed", seed)
     _check(design, Path(folder), design.positions if whole_chain else 1)
     cases = list(standard_cases(design, seed, whole_chain))
     return _write(design, Path(folder), {"seed": seed}, cases, block_tables(design, seed, cases))
@@ -49,6 +51,7 @@ def write_frame_vectors(
     design: Design, folder: str | Path, esn0_db: float, frame: int, seed: int = 1
 ) -> VectorSet:
     """One frame of `fxmodel ber` or of a sweep, to replay on the RTL."""
+    frame, seed = _count("frame", frame), _count("seed", seed)
     _check(design, Path(folder), design.positions)
     case = sent_frame(design, "replay", esn0_db, design.positions, seed, frame)
     return _write(design, Path(folder), {"seed": seed}, [case], {})
@@ -73,6 +76,10 @@ def cached_vectors(design: Design) -> VectorSet:
     identity = portable_design(design), build_link(design).code.digest, source_digest(*_MADE_BY)
     folder = cached("vectors", identity, lambda scratch: write_vectors(design, scratch))
     return read_vectors(folder, design)
+
+
+def _count(name: str, value: int) -> int:
+    return checked_number(name, value, int, 0, MAX_SEED)
 
 
 def _check(design: Design, folder: Path, positions: int) -> None:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from fxmodel.design import Design
+from fxmodel.design import MAX_SEED, Design
+from fxmodel.design_keys import checked_number
 from fxmodel.sweep.counts import Measurement, Stop, as_curve
 from fxmodel.sweep.frames import Point
 from fxmodel.sweep.levels import SYMBOL_RATE_GBD, net_coding_gain_db, osnr_db, to_ebn0_db
@@ -14,7 +15,7 @@ DEFAULT_STOP = Stop(bits=10**7, frame_errors=100)
 
 def measure_ber(
     design: Design,
-    esn0_db: Iterable[float],
+    esn0_db: float | Iterable[float],
     stop: Stop = DEFAULT_STOP,
     *,
     model: str = "fixed",
@@ -24,7 +25,9 @@ def measure_ber(
     progress: bool = False,
 ) -> list[Measurement]:
     """One measurement for each Es/N0, in the order given. All see the same bits and noise."""
-    points = [Point(design, float(level), model, seed) for level in esn0_db]
+    seed = checked_number("seed", seed, int, 0, MAX_SEED)
+    levels = esn0_db if isinstance(esn0_db, Iterable) else [esn0_db]
+    points = [Point(design, float(level), model, seed) for level in levels]
     for point in points:
         point.check()
     with open_runner(engine=engine, jobs=jobs, progress=progress) as runner:

@@ -14,7 +14,7 @@ from fxmodel.sweep.intervals import ber_bound, ber_interval, fer_interval
 NAMED_FAILURES = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Stop:
     """A point ends with the first frame that reaches any of these.
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from fxmodel.design import Design
-from fxmodel.design_keys import to_tables, unknown
+from fxmodel.design import CodeSpec, Design
+from fxmodel.design_keys import differences, unknown
 from fxmodel.digests import MODEL, digest, source_digest
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
@@ -20,10 +20,18 @@ ENGINES = ("native", "numpy")
 
 
 def placeless(design: Design) -> list[Any]:
-    """A design with its matrix's digest for a path: a file may move, but not change."""
-    tables = to_tables(design)
-    tables["code"].pop("path", None)
-    return [tables, build_link(design).code.digest]
+    """What tells a design from others, in this release and in later ones that have more keys.
+
+    Its matrix counts by digest: a file may move, but not change.
+    """
+    keys = differences(design, Design(CodeSpec(kind=design.code.kind)))
+    keys.pop("code.path", None)
+    return [design.code.kind, keys, build_link(design).code.digest]
+
+
+def model_digest() -> str:
+    """Changes with the source of anything that a count depends on."""
+    return source_digest(*MODEL, "native/*.py", "native/*pp")
 
 
 @dataclass(frozen=True)
@@ -48,9 +56,7 @@ class Point:
     @cached_property
     def key(self) -> str:
         setting = [float(self.esn0_db), self.model, int(self.seed), self.count_clips]
-        return digest(
-            [*placeless(self.design), setting, source_digest(*MODEL, "native/*.py", "native/*pp")]
-        )
+        return digest([*placeless(self.design), setting, model_digest()])
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """A sweep's folder: whose it is, who is using it, and every batch that has been run."""
 
 import json
+import logging
 import os
+import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +16,11 @@ from filelock import FileLock, Timeout
 
 from fxmodel.digests import digest
 from fxmodel.errors import FxError
-from fxmodel.sweep.frames import Batch
+from fxmodel.files import replacing, write_text
+from fxmodel.sweep.frames import Batch, model_digest
 
 VERSION = 1
-JOURNAL, LOCK = "journal.jsonl", ".lock"
+JOURNAL, LOCK, EARLIER = "journal.jsonl", ".lock", "earlier-"
 
 
 def _line(record: Any) -> bytes:
@@ -78,27 +82,42 @@ class Journal:
             self._append(header)
 
 
-def _check_owner(folder: Path, header: bytes) -> None:
+def _check_owner(folder: Path, header: dict[str, Any]) -> bool:
+    """Refuse a folder that is not this sweep's. True if another fxmodel did the work in it."""
     if folder.exists() and not folder.is_dir():
         raise FxError(f"{folder}: not a folder; give another --out")
     first = b""
     if (folder / JOURNAL).is_file():
         with (folder / JOURNAL).open("rb") as file:
             first = file.readline(1 << 10)
-    if first == header:
-        return
     record = _record(first)
-    if isinstance(record, dict) and record.get("version") != VERSION:
-        raise FxError(
-            f"{folder}: made by another version of fxmodel; upgrade, or use another --out"
-        )
+    if isinstance(record, dict) and record.get("sweep") == header["sweep"]:
+        return record != header
     if record is not None:
         raise FxError(
             f"{folder}: holds another sweep; give another --out, or repeat its command to resume it"
         )
     others = {path.name for path in folder.glob("*")} - {JOURNAL, LOCK}
-    if others or not header.startswith(first):  # else it was cut short as it began
+    if others or not _line(header).startswith(first):  # else it was cut short as it began
         raise FxError(f"{folder}: holds other files; give a new or empty folder as --out")
+    return False
+
+
+def _set_aside(folder: Path, header: dict[str, Any]) -> None:
+    """Copy the folder's files to a new one inside it, and only then begin the journal again."""
+    kept = next(path for n in count(1) if not (path := folder / f"{EARLIER}{n}").exists())
+    with replacing(kept) as scratch:
+        scratch.mkdir()
+        for path in folder.iterdir():
+            if path.is_file() and path.name != LOCK:
+                shutil.copy2(path, scratch)
+    write_text(folder / JOURNAL, _line(header).decode())
+    logging.getLogger(__name__).warning(
+        "%s: made by another version of fxmodel's model, so all frames run again; "
+        "what it held is kept in %s",
+        folder,
+        kept,
+    )
 
 
 @contextmanager
@@ -108,7 +127,7 @@ def open_journal(folder: Path | None, identity: Any) -> Iterator[Journal]:
     if folder is None:
         yield journal
         return
-    header = _line({"version": VERSION, "sweep": digest(identity)})
+    header = {"version": VERSION, "sweep": digest(identity), "model": model_digest()}
     _check_owner(folder, header)
     folder.mkdir(parents=True, exist_ok=True)
     try:
@@ -118,6 +137,7 @@ def open_journal(folder: Path | None, identity: Any) -> Iterator[Journal]:
             f"{folder}: a running sweep is using it; wait, or use another --out"
         ) from None
     with lock:
-        _check_owner(folder, header)
-        journal.resume(folder / JOURNAL, header)
+        if _check_owner(folder, header):
+            _set_aside(folder, header)
+        journal.resume(folder / JOURNAL, _line(header))
         yield journal

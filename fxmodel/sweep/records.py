@@ -60,14 +60,13 @@ def _curve(sweep: Sweep, curve: Curve, design: Design, choice: Changes) -> Docum
 def _variant(sweep: Sweep, outcome: Outcome, limit: Limit | None) -> Document:
     variant, curve = outcome.variant, outcome.curve
     record = _curve(sweep, curve, variant.design, variant.choice)
-    fixed, probe = sweep.model == "fixed", None
+    fixed, probe, name = sweep.model == "fixed", None, variant.lasting_name()
     for point in record["points"]:
         level = point["esn0_db"]
         point["clip_rates"] = curve.clips.get(level)
         probe = point if curve.probe and curve.probe.esn0_db == level else probe
         for failure in point["failures"] if fixed else ():
-            name = variant.source, variant.overrides, failure["frame"], level, sweep.seed
-            failure["replay"] = replay_command(*name)
+            failure["replay"] = replay_command(*name, failure["frame"], level, sweep.seed)
     if required := record["required"]:
         nearest = min(curve.points, key=lambda m: abs(m.esn0_db - required["esn0_db"]))
         required["mean_iterations"] = nearest.mean_iterations

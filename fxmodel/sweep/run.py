@@ -11,6 +11,7 @@ from fxmodel.errors import FxError
 from fxmodel.files import write_text
 from fxmodel.link.rate import information_bits
 from fxmodel.sweep.frames import Point, placeless
+from fxmodel.sweep.journal import EARLIER
 from fxmodel.sweep.outcome import grid_levels, measure_variants
 from fxmodel.sweep.records import DESIGN_FILE, Document, Limit, document, points_csv, variants_csv
 from fxmodel.sweep.required import LEAST_ERRORS
@@ -48,6 +49,8 @@ def identity(sweep: Sweep) -> str:
         table |= {key: None for key in table if "code.path" in key}
     if "design" in sweep.vary:
         asked["vary"]["design"] = [Path(source).name for source in sweep.vary["design"]]
+    usual = asdict(Sweep())  # left out, so that a key of a later release changes nothing
+    asked = {key: value for key, value in asked.items() if value != usual[key]}
     return digest(json.dumps([asked, designs], sort_keys=True, default=str))
 
 
@@ -88,5 +91,7 @@ def run_sweep(
         if out is not None:
             if found and found.design:
                 save_design(found.design, Path(out) / DESIGN_FILE)
+            elif (Path(out) / f"{EARLIER}1").is_dir():  # which keeps that of an earlier model
+                (Path(out) / DESIGN_FILE).unlink(missing_ok=True)
             _write(Path(out), results)
     return results

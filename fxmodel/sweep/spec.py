@@ -2,15 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from fxmodel.design import ESN0_RANGE_DB, MAX_SEED, MODELS
-from fxmodel.design_file import (
-    DEFAULT_PRESET,
-    preset_names,
-)
+from fxmodel.design_file import DEFAULT_PRESET, preset_names
 from fxmodel.design_keys import (
     KEYS,
     SECTIONS,
@@ -51,6 +48,7 @@ class Sweep:
     """The fields are the keys of a sweep file. Each is checked here."""
 
     design: str = DEFAULT_PRESET  # a preset or a file
+    _: KW_ONLY
     set: Mapping[str, Any] = field(default_factory=dict)
     vary: Mapping[str, Any] = field(default_factory=dict)  # a list of values for each key
     model: str = "fixed"
@@ -110,7 +108,9 @@ class Sweep:
     def stop(self) -> Stop:
         """A limit of frames or bits is kept to exactly, unless one of errors is given too."""
         if self.frames or self.bits:
-            return Stop(self.frames, self.bits, self.errors, seconds=self.seconds)
+            return Stop(
+                frames=self.frames, bits=self.bits, frame_errors=self.errors, seconds=self.seconds
+            )
         default = default_stop(self.target_ber)
         return replace(
             default, frame_errors=self.errors or default.frame_errors, seconds=self.seconds

@@ -6,8 +6,8 @@ from itertools import product
 from typing import Any
 
 from fxmodel.design import Design, FormatSpec, HardwareSpec
-from fxmodel.design_file import change_design, load_design
-from fxmodel.design_keys import shown
+from fxmodel.design_file import DEFAULT_PRESET, change_design, load_design, preset_names
+from fxmodel.design_keys import differences, shown
 from fxmodel.errors import FxError
 from fxmodel.sweep.spec import Changes, Sweep
 
@@ -20,6 +20,14 @@ class Variant:
     source: str
     overrides: Changes  # all that `--set` must give to get from `source` to `design`
     choice: Changes  # the value taken on each varied axis
+
+    def lasting_name(self) -> tuple[str, Changes]:
+        """A preset and overrides for this design, which still hold when its file is edited."""
+        if self.source in preset_names():
+            return self.source, self.overrides
+        code = self.design.code
+        kind = {"code.path": code.path} if code.path else {"code.kind": code.kind}
+        return DEFAULT_PRESET, kind | differences(self.design, load_design(DEFAULT_PRESET, kind))
 
 
 def choices(axes: Mapping[str, Any]) -> list[Changes]:

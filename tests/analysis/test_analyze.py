@@ -146,7 +146,7 @@ def test_the_pages_curves_end_below_the_target_and_are_read_on_a_log_scale(tmp_p
         ("exit --plot chart.jpg", ".svg, .png or .pdf"),
         ("exit --modulation 8psk --model fixed", "no fixed-point form"),
         ("rates --gamma 0.1 --slip-probability 0.1", "keep one"),
-        ("rates --bits 2", "to 1.999"),
+        ("rates --bits-per-symbol 2", "to 1.999"),
         ("rates --esn0 -30", "from -10 to 30"),
         ("rates --set receiver.trellis=plain", "matched detector"),
         ("profile --rate 0", "from 0.05 to 0.99"),

@@ -78,3 +78,23 @@ def test_the_most_negative_code_keeps_its_sign():
 def test_an_unsigned_number_is_refused():
     with pytest.raises(FxError, match="signed"):
         Format.from_fxp(Fxp(1, False, 5, 1))
+
+
+@pytest.mark.parametrize(("bits", "step"), [(1, 1), (33, 1), (4.5, 1), (5, 0), (5, np.nan)])
+def test_a_format_that_words_cannot_hold_is_refused(bits, step):
+    with pytest.raises(FxError, match="2 to 32 bits"):
+        Format(bits, step)
+
+
+def test_the_widest_format_saturates_without_wrapping():
+    llrs = np.array([1e30, -np.inf], np.float32)
+    assert Format(32).quantize(llrs).tolist() == [2**31 - 1, 1 - 2**31]
+
+
+def test_values_that_no_word_stands_for_are_refused():
+    with pytest.raises(FxError, match="NaN"):
+        Format(5).quantize([1.0, np.nan])
+    with pytest.raises(FxError, match="2 to 32 bits"):
+        Format.from_fxp(Fxp([5000.0], True, 40, 20))
+    with pytest.raises(FxError, match="real"):
+        Format.from_fxp(Fxp([1 + 1j], True, 8, 2))

@@ -33,3 +33,8 @@ def test_every_public_name_resolves():
     assert all(getattr(fxmodel, name).__doc__ for name in fxmodel.__all__)
     with pytest.raises(AttributeError):
         fxmodel.nothing_of_the_kind  # noqa: B018
+
+
+def test_a_flag_is_not_guessed_from_its_start(cli):
+    assert "--frame" in cli.error("ber", "tiny", "--esn0", 5, "--frame", 7)
+    assert "--gam" in cli.error("analyze", "rates", "--gam", 0)

@@ -14,6 +14,7 @@ import pytest
 from fxmodel.cli.main import main
 from fxmodel.design_file import load_design
 from fxmodel.errors import FxError
+from fxmodel.sweep import frames as frames_module
 from fxmodel.sweep.counts import Stop
 from fxmodel.sweep.frames import Point
 from fxmodel.sweep.runner import open_runner
@@ -204,3 +205,22 @@ def test_an_edited_code_file_makes_it_another_sweep(cli, tmp_path):
     assert cli(*words)[0] == 0
     (tmp_path / "a.qc").write_text("4 1 5\n0 1 2 4\n")
     assert "another sweep" in cli.error(*words)
+
+
+def test_another_model_runs_again_and_keeps_what_was_there(cli, tmp_path, monkeypatch, caplog):
+    words = "sweep", "tiny", "--esn0", 5, "--frames", 4, "--jobs", 1, "--out", tmp_path
+    assert cli(*words)[0] == 0
+    for upgrade in (1, 2):
+        (tmp_path / "results.json").write_text(f"from before upgrade {upgrade}")
+        (tmp_path / "recommended.toml").write_text("outdated")
+        before, begun = outputs(tmp_path), journal(tmp_path)
+        monkeypatch.setattr(frames_module, "source_digest", lambda *_, model=upgrade: str(model))
+        assert cli(*words)[0] == cli(*words)[0] == 0
+        kept = tmp_path / f"earlier-{upgrade}"
+        assert (outputs(kept), journal(kept)) == (before, begun)
+        assert (kept / "recommended.toml").exists()
+        assert not (tmp_path / "recommended.toml").exists()
+        assert json.loads((tmp_path / "results.json").read_text())["variants"]
+        assert not set(journal(tmp_path).splitlines()) & set(begun.splitlines())
+        assert len(caplog.messages) == len(list(tmp_path.glob("earlier-*"))) == upgrade
+        assert str(kept) in caplog.messages[-1]

@@ -12,6 +12,7 @@ import pytest
 
 from fxmodel.design_file import load_design, parse_override, save_design
 from fxmodel.design_keys import from_tables
+from fxmodel.hardware.vector_set import read_vectors
 from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.widths import memory_bits
 from fxmodel.sweep.run import run_sweep
@@ -49,7 +50,9 @@ def law(point):
 
 def test_losses_floors_and_shared_baselines(channel_law):
     calls = channel_law(law)
-    results = run_sweep(Sweep("tiny", LONG, {"format.message_bits": [4, 5, 6], **BOTH}), jobs=1)
+    results = run_sweep(
+        Sweep("tiny", set=LONG, vary={"format.message_bits": [4, 5, 6], **BOTH}), jobs=1
+    )
     assert [variant["floor"] for variant in results["variants"]] == ["none", "own", *["none"] * 4]
     for variant in results["variants"][2:]:
         assert variant["loss_db"] == pytest.approx({"float": 0.045, "reference": 0.115}, abs=0.003)
@@ -64,14 +67,14 @@ def test_losses_floors_and_shared_baselines(channel_law):
 
 def test_a_floor_that_the_baseline_has_too_is_shared(channel_law):
     channel_law(lambda point: law(point) + 1e-6)
-    sweep = Sweep("tiny", LONG, {"link.gamma": [0]}, baselines=("float",))
+    sweep = Sweep("tiny", set=LONG, vary={"link.gamma": [0]}, baselines=("float",))
     assert run_sweep(sweep, jobs=1)["variants"][0]["floor"] == "shared"
 
 
 @pytest.mark.parametrize(("seconds", "reached"), [(0.002, False), (0.1, True)])
 def test_too_little_time_gives_no_verdict_and_no_recommendation(channel_law, seconds, reached):
     channel_law(law)  # 0.1 s is 1.8e7 bits: enough for 1e-5, not for a floor of 1e-7
-    sweep = Sweep("tiny", LONG, {"format.message_bits": [5, 6]}, seconds=seconds)
+    sweep = Sweep("tiny", set=LONG, vary={"format.message_bits": [5, 6]}, seconds=seconds)
     results = run_sweep(sweep, jobs=1)
     for variant in results["variants"]:
         assert (variant["required"] is not None, variant["undecided"]) == (reached, not reached)
@@ -83,7 +86,7 @@ def test_too_little_time_gives_no_verdict_and_no_recommendation(channel_law, sec
 
 def test_a_figure_that_its_own_probe_refutes_is_withdrawn():
     # Without differential coding a slip ruins a frame, and these three frames miss it by luck.
-    sweep = Sweep("tiny", {"link.mapping": "none"}, target_ber=1e-2, frames=3, baselines=())
+    sweep = Sweep("tiny", set={"link.mapping": "none"}, target_ber=1e-2, frames=3, baselines=())
     (variant,) = run_sweep(sweep, jobs=1)["variants"]
     assert variant["floor_probe"]["ber"] > 1e-2
     assert (variant["required"], variant["undecided"]) == (None, True)
@@ -91,7 +94,9 @@ def test_a_figure_that_its_own_probe_refutes_is_withdrawn():
 
 def test_a_format_is_not_excused_by_its_own_bad_baseline(channel_law):
     channel_law(lambda p: 10 ** min(-1, -5 - 10 * (p.esn0_db - 5 - (not p.design.format.offset))))
-    sweep = Sweep("tiny", LONG, {"format.offset": [0, 1]}, baselines=("float",), floor_margin_db=0)
+    sweep = Sweep(
+        "tiny", set=LONG, vary={"format.offset": [0, 1]}, baselines=("float",), floor_margin_db=0
+    )
     assert run_sweep(sweep, jobs=1)["recommendation"]["format"]["offset"] == 1
 
 
@@ -117,7 +122,7 @@ def test_sharing_drops_only_keys_that_the_model_ignores(model, offset):
 def test_search_finds_the_least_memory_of_all_that_qualify(channel_law, tmp_path):
     channel_law(law)
     narrower = {"format.step": [0.5, 0.75], "format.offset": [0, 1], "format.prior_bits": [4, 5]}
-    sweep = Sweep("tiny", LONG, BOTH | narrower, baselines=("float",), max_loss_db=0.07)
+    sweep = Sweep("tiny", set=LONG, vary=BOTH | narrower, baselines=("float",), max_loss_db=0.07)
     results = run_sweep(sweep, tmp_path, jobs=1)
     keys = [f"format.{word}_bits" for word in ("sample", "detector", "message")]
     every = [
@@ -159,7 +164,9 @@ def test_a_search_that_finds_nothing_says_so_and_fails(cli, channel_law, tmp_pat
 
 def test_grid_files_agree_with_the_model(tmp_path):
     vary = {"receiver.iterations+format.message_bits": [[2, 4], 3]}
-    sweep = Sweep("tiny-block", {"link.gamma": 0.2}, vary, ebn0_db=(3, 4), frames=8, seed=5)
+    sweep = Sweep(
+        "tiny-block", set={"link.gamma": 0.2}, vary=vary, ebn0_db=(3, 4), frames=8, seed=5
+    )
     results = run_sweep(sweep, tmp_path, jobs=1)
     assert json.loads((tmp_path / "results.json").read_text()) == results
     rows = read_csv(tmp_path / "points.csv")
@@ -203,7 +210,7 @@ class Page(HTMLParser):
 
 def test_report_has_its_plots_and_needs_no_other_file(channel_law, tmp_path):
     channel_law(lambda point: law(point) + 0.01 * (point.design.format.message_bits == 3))
-    sweep = Sweep("tiny", LONG, {"format.message_bits": [3, 4, 5], **BOTH})
+    sweep = Sweep("tiny", set=LONG, vary={"format.message_bits": [3, 4, 5], **BOTH})
     results = run_sweep(sweep, tmp_path, jobs=1, limit=lambda design: 4.1 + design.link.gamma)
     html = (tmp_path / "report.html").read_text()
     page = Page(html)
@@ -231,8 +238,28 @@ def test_a_file_name_stays_text_everywhere(tmp_path):
     assert name in next(iter(page.plots.values()))
     row = read_csv(tmp_path / "out/points.csv")[0]
     assert (row["name"], row["esn0_db"]) == (f"'{name}", "-1.0")
-    replay = results["variants"][0]["points"][0]["failures"][0]["replay"]
-    assert shlex.split(replay)[2] == str(tmp_path / f"{name}.toml")
+    assert results["name"] == name
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "lift = 4\ncirculant = 5\npositions = 6\n[receiver]\nwindow = 3",
+        'kind = "profile"\nlength = 1040\ncirculant = 13\ndegrees = [3]\nfractions = [1.0]\n'
+        "check_degree = 15\n[receiver]\niterations = 2\nearly_stop = true",
+        'path = "it is $a.qc"\n[hardware]\ncirculants = 2',
+    ],
+)
+def test_a_replay_outlasts_an_edit_of_the_design_file(code, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "it is $a.qc").write_text("4 1 5\n0 1 2 3\n")
+    path, rest = tmp_path / "mine.toml", "[link]\nslip_probability = 0.01\n[format]\ntotal_bits = 5"
+    path.write_text(f"[code]\n{code}\n{rest}")
+    wanted = load_design(path, {"format.offset": 0})
+    results = run_sweep(Sweep(path, vary={"format.offset": [0]}, esn0_db=0, frames=1), jobs=1)
+    path.write_text("[format]\nmessage_bits = 3")
+    words = shlex.split(results["variants"][0]["points"][0]["failures"][0]["replay"])
+    assert read_vectors(cli.json(*words[1:])["folder"], wanted).frames[0].case == "replay"
 
 
 def test_each_sweep_gets_its_own_default_folder(cli, tmp_path, monkeypatch):

@@ -23,8 +23,8 @@ format.message_bits = [4, 5]
 """
 CLEAN = Sweep(
     "tiny-block",
-    {"receiver.iterations": 2},
-    {"format.message_bits": [4, 5], "link.gamma": [0, 0.2]},
+    set={"receiver.iterations": 2},
+    vary={"format.message_bits": [4, 5], "link.gamma": [0, 0.2]},
     baselines=("float",),
     esn0_db=(4, 5.5),
     frames=3,
