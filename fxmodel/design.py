@@ -1,6 +1,7 @@
 """A design: every choice that the model, the vectors and the RTL are derived from.
 
-Each key is declared once, here, with its default and the values that it may take.
+Each key is declared once, here, with its default and the values that it may take. A default never
+changes: stored files and sweeps leave it out.
 """
 
 from dataclasses import dataclass, field

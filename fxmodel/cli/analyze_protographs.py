@@ -153,16 +153,17 @@ def _simulate(
 ) -> tuple[Ranking, Contest, Path]:
     for window, slips in product(args.windows, args.slips):  # refuse before a folder is made
         Point(in_setup(design, window, slips), 0, args.model).check()
-    identity = ["protographs", placeless(design), args.model, args.seed]
+    identity = ["protographs", placeless(design), args.windows, args.slips, asdict(rules)]
     folder = args.out or Path("build") / f"protographs-{digest([identity, args.engine])[:8]}"
-    with open_runner(folder, identity, progress=True, **workers_of(args)) as runner:
+    outputs = results_file, winner_file = "results.json", "winner.toml"
+    with open_runner(folder, identity, outputs, progress=True, **workers_of(args)) as runner:
         ranking = rank_protographs(design, args.model, args.windows, args.slips, progress=True)
         contest = run_contest(runner, design, ranking, rules)
         document |= {"rules": asdict(rules)} | contest_record(ranking, contest)
         document |= ranking_record(ranking)
-        write_text(folder / "results.json", json.dumps(document, allow_nan=False))
+        write_text(folder / results_file, json.dumps(document, allow_nan=False))
         winner = replace(entry_design(design, ranking, contest.winner, 0), link=design.link)
-        save_design(winner, folder / "winner.toml")
+        save_design(winner, folder / winner_file)
     return ranking, contest, folder
 
 

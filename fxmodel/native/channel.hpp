@@ -12,7 +12,7 @@ constexpr size_t kSymbols = kWidth<Floats>;  // at a time
 // One axis of the constellation.
 class Levels {
  public:
-  Levels(List<Point> points, float Point::*axis) : count_(points.size()) {
+  Levels(List<Point> points, float Point::* axis) : count_(points.size()) {
     for (size_t i = 0; i < points.size(); ++i) levels_[i] = points[i].*axis;
   }
 

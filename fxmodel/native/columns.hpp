@@ -16,7 +16,7 @@ constexpr bool kCanPermute = sizeof(V) == 64 && sizeof(Word<V>) <= 2;
 
 // A view: copies share their words. Loops copy it, so that it stays in registers across stores.
 // Its chunks come in whole groups, for loops that take `Group` of them together.
-template <class V, int Group = 1, bool Permuted = false>
+template <class V, int Group, bool Permuted>
 class Columns {
   using T = Word<V>;
   static constexpr int kLanes = kWidth<V>;

@@ -91,7 +91,7 @@ class Decoder {
 
   FX_INLINE T limit(Place tap) const { return limits_[Totals::column_of(tap)]; }
 
-  // Returns the first row from `row` on that `run_held` cannot take.
+  // Run rows from `row` on while `run_held` can take them. Returns the first that it cannot.
   FX_INLINE int held_rows(const Checks<V, Totals> checks, int row,
                           const Arithmetic<V>& arithmetic) {
     if constexpr (Totals::kInRegister) {

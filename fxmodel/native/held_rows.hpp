@@ -5,7 +5,7 @@
 #include "check_node.hpp"
 #include "register_columns.hpp"
 
-#define FX_UNROLL_ROW _Pragma("GCC unroll 20")
+#define FX_UNROLL_ROW _Pragma("GCC unroll 64")  // whole, whatever kMostHeld is
 
 namespace fx {
 namespace {

@@ -11,12 +11,12 @@
 namespace fx {
 namespace {
 
-template <class T, int Bytes>
+template <class T, int Bytes, bool OneLane = Bytes == sizeof(T)>
 struct VectorOf {
   typedef T type __attribute__((vector_size(Bytes)));
 };
-template <class T>
-struct VectorOf<T, sizeof(T)> {
+template <class T, int Bytes>
+struct VectorOf<T, Bytes, true> {
   using type = T;
 };
 

@@ -14,7 +14,7 @@ from fxmodel.errors import FxError
 from fxmodel.native.plan import Plan
 
 FORCING_VARIABLE = "FXMODEL_INSTRUCTION_SET"
-_REMEDY = "install fxmodel again with pip, which needs a C++20 compiler"
+_REMEDY = "install fxmodel again with pip, which needs g++ 11 or newer"
 
 _SIGNATURES = {  # the result, then the arguments
     "fx_instruction_sets": (c_char_p,),

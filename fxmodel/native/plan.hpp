@@ -1,6 +1,10 @@
 // What plan.py hands to the engine, and the two interfaces that every instruction set implements.
 #pragma once
 
+#if __GNUC__ < 11 && !defined(__clang__)
+#error "fxmodel needs g++ 11 or newer: install it, and name it in CXX and CC"
+#endif
+
 // Every standard header is included here, before an instruction set is switched on, so that no
 // function that the linker may share between the sets holds an instruction of one of them.
 #include <algorithm>

@@ -70,7 +70,7 @@ class Window final : public Receiver {
     p_ = arena_.take<V>(kMostStates / 2 + 1);
     for (int s = 1; s <= states_ / 2; ++s) p_[s] = Domain::slip(plan.penalties[s - 1]);
     alphas_ = arena_.take<V>(states_ > 1 ? chunks * steps * stored_ : 0);
-    flat_ = arena_.take<T>(max<size_t>(2 * steps, columns_) * lanes_ + kPermutedLanes);
+    flat_ = arena_.take<T>(max<size_t>(2 * steps, columns_) * lanes_ + kWidth<V>);
   }
 
   void start(Clips* clips) override {
@@ -235,7 +235,8 @@ class Window final : public Receiver {
 
   FX_APART void give_inner(const Position& position) const {
     const int first_column = position.first_column + plan_.step_columns;
-    Exchange<V, Totals> bits{totals_, arithmetic_, limits_, first_column, plan_.inner_columns};
+    Exchange<V, Totals> bits{totals_, arithmetic_, limits_, first_column, plan_.inner_columns,
+                             0,       nullptr};
     const int chunks = chunks_of<V>(lanes_);
     for (bits.chunk = 0; bits.chunk < chunks; ++bits.chunk) {
       bits.detected = position.inner_detected + bits.chunk * inner_bits_;

@@ -5,7 +5,7 @@ import logging
 import os
 import shutil
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from itertools import count
@@ -16,11 +16,11 @@ from filelock import FileLock, Timeout
 
 from fxmodel.digests import digest
 from fxmodel.errors import FxError
-from fxmodel.files import replacing, write_text
+from fxmodel.files import replacing
 from fxmodel.sweep.frames import Batch, model_digest
 
 VERSION = 1
-JOURNAL, LOCK, EARLIER = "journal.jsonl", ".lock", "earlier-"
+JOURNAL, LOCK = "journal.jsonl", ".lock"
 
 
 def _line(record: Any) -> bytes:
@@ -103,25 +103,28 @@ def _check_owner(folder: Path, header: dict[str, Any]) -> bool:
     return False
 
 
-def _set_aside(folder: Path, header: dict[str, Any]) -> None:
-    """Copy the folder's files to a new one inside it, and only then begin the journal again."""
-    kept = next(path for n in count(1) if not (path := folder / f"{EARLIER}{n}").exists())
-    with replacing(kept) as scratch:
-        scratch.mkdir()
-        for path in folder.iterdir():
-            if path.is_file() and path.name != LOCK:
+def _set_aside(folder: Path, header: bytes, outputs: Sequence[str]) -> None:
+    """Move another model's results out of the way, and only then mark the journal as this one's.
+
+    Its batches stay: their keys name their model, so they count only if that one comes back.
+    """
+    notice = f"{folder}: made by another version of fxmodel's model, whose frames do not count"
+    if results := [folder / name for name in outputs if (folder / name).is_file()]:
+        kept = next(path for n in count(1) if not (path := folder / f"earlier-{n}").exists())
+        with replacing(kept) as scratch:
+            scratch.mkdir()
+            for path in results:
                 shutil.copy2(path, scratch)
-    write_text(folder / JOURNAL, _line(header).decode())
-    logging.getLogger(__name__).warning(
-        "%s: made by another version of fxmodel's model, so all frames run again; "
-        "what it held is kept in %s",
-        folder,
-        kept,
-    )
+        for path in results:
+            path.unlink()
+        notice += f"; its results are now in {kept}"
+    with replacing(folder / JOURNAL) as scratch:
+        scratch.write_bytes(header + (folder / JOURNAL).read_bytes().partition(b"\n")[2])
+    logging.getLogger(__name__).warning(notice)
 
 
 @contextmanager
-def open_journal(folder: Path | None, identity: Any) -> Iterator[Journal]:
+def open_journal(folder: Path | None, identity: Any, outputs: Sequence[str]) -> Iterator[Journal]:
     """The journal in a folder that is new, or was made with an equal `identity` (any JSON)."""
     journal = Journal()
     if folder is None:
@@ -138,6 +141,6 @@ def open_journal(folder: Path | None, identity: Any) -> Iterator[Journal]:
         ) from None
     with lock:
         if _check_owner(folder, header):
-            _set_aside(folder, header)
+            _set_aside(folder, _line(header), outputs)
         journal.resume(folder / JOURNAL, _line(header))
         yield journal

@@ -11,7 +11,6 @@ from fxmodel.errors import FxError
 from fxmodel.files import write_text
 from fxmodel.link.rate import information_bits
 from fxmodel.sweep.frames import Point, placeless
-from fxmodel.sweep.journal import EARLIER
 from fxmodel.sweep.outcome import grid_levels, measure_variants
 from fxmodel.sweep.records import DESIGN_FILE, Document, Limit, document, points_csv, variants_csv
 from fxmodel.sweep.required import LEAST_ERRORS
@@ -21,6 +20,7 @@ from fxmodel.sweep.spec import Sweep
 from fxmodel.sweep.variants import Variant, choices, variants
 
 REPORT_FILE = "report.html"
+_OUTPUTS = ("results.json", "points.csv", "variants.csv", REPORT_FILE, DESIGN_FILE)
 
 
 def _variants(sweep: Sweep) -> list[Variant]:
@@ -80,7 +80,13 @@ def run_sweep(
     given = _variants(sweep)
     ranked = None if sweep.max_loss_db is None else candidates(sweep)
     with open_runner(
-        out, identity(sweep), engine=engine, jobs=jobs, scheduler=scheduler, progress=progress
+        out,
+        identity(sweep),
+        _OUTPUTS,
+        engine=engine,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=progress,
     ) as runner:
         outcomes = measure_variants(runner, sweep, given)
         found = pick(sweep, outcomes)
@@ -91,7 +97,5 @@ def run_sweep(
         if out is not None:
             if found and found.design:
                 save_design(found.design, Path(out) / DESIGN_FILE)
-            elif (Path(out) / f"{EARLIER}1").is_dir():  # which keeps that of an earlier model
-                (Path(out) / DESIGN_FILE).unlink(missing_ok=True)
             _write(Path(out), results)
     return results

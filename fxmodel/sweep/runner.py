@@ -168,6 +168,7 @@ class Runner:
 def open_runner(
     folder: str | Path | None = None,
     identity: Any = None,
+    outputs: Sequence[str] = (),
     *,
     engine: str = "native",
     jobs: int | None = None,
@@ -177,11 +178,12 @@ def open_runner(
     """Workers (by default, all cores) and, given a `folder`, a journal there to resume from.
 
     `identity` is any JSON that describes the work. A folder made with another is refused.
+    `outputs` are the files that the caller writes there; those of another model are set aside.
     """
     check_engine(engine)
     path = None if folder is None else Path(folder)
     with (
         start_workers(jobs, scheduler) as workers,
-        open_journal(path, [identity, engine]) as journal,
+        open_journal(path, [identity, engine], outputs) as journal,
     ):
         yield Runner(workers, journal, engine, progress)

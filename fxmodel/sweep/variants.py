@@ -23,10 +23,10 @@ class Variant:
 
     def lasting_name(self) -> tuple[str, Changes]:
         """A preset and overrides for this design, which still hold when its file is edited."""
-        if self.source in preset_names():
-            return self.source, self.overrides
         code = self.design.code
         kind = {"code.path": code.path} if code.path else {"code.kind": code.kind}
+        if self.source in preset_names():
+            return self.source, self.overrides | (kind if code.path else {})
         return DEFAULT_PRESET, kind | differences(self.design, load_design(DEFAULT_PRESET, kind))
 
 

@@ -109,6 +109,7 @@ def test_protographs_replaces_a_poor_one_and_resumes(cli, tmp_path):
     journal.write_bytes(whole[: len(whole) * 9 // 10])
     assert cli.json(*words) == found
     assert "another sweep" in cli.error(*words, "--seed", 2)
+    assert "another sweep" in cli.error(*words, "--simulate", 2)
     assert cli.json(*SMALL_FAMILY, "--simulate", 0)["ranking"] == found["ranking"]
 
 

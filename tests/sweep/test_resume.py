@@ -210,17 +210,17 @@ def test_an_edited_code_file_makes_it_another_sweep(cli, tmp_path):
 def test_another_model_runs_again_and_keeps_what_was_there(cli, tmp_path, monkeypatch, caplog):
     words = "sweep", "tiny", "--esn0", 5, "--frames", 4, "--jobs", 1, "--out", tmp_path
     assert cli(*words)[0] == 0
-    for upgrade in (1, 2):
-        (tmp_path / "results.json").write_text(f"from before upgrade {upgrade}")
-        (tmp_path / "recommended.toml").write_text("outdated")
-        before, begun = outputs(tmp_path), journal(tmp_path)
-        monkeypatch.setattr(frames_module, "source_digest", lambda *_, model=upgrade: str(model))
+    for upgrade, (model, runs_again) in enumerate([("a", True), ("b", True), ("a", False)], 1):
+        for name in ("results.json", "recommended.toml", "notes.txt"):
+            (tmp_path / name).write_text(f"from before upgrade {upgrade}")
+        before, lines = outputs(tmp_path), journal(tmp_path).count(b"\n")
+        monkeypatch.setattr(frames_module, "source_digest", lambda *_, model=model: model)
         assert cli(*words)[0] == cli(*words)[0] == 0
         kept = tmp_path / f"earlier-{upgrade}"
-        assert (outputs(kept), journal(kept)) == (before, begun)
+        assert outputs(kept) == before
         assert (kept / "recommended.toml").exists()
-        assert not (tmp_path / "recommended.toml").exists()
+        assert [path.name for path in tmp_path.glob("*.t*")] == ["notes.txt"]
         assert json.loads((tmp_path / "results.json").read_text())["variants"]
-        assert not set(journal(tmp_path).splitlines()) & set(begun.splitlines())
+        assert (journal(tmp_path).count(b"\n") > lines) == runs_again
         assert len(caplog.messages) == len(list(tmp_path.glob("earlier-*"))) == upgrade
         assert str(kept) in caplog.messages[-1]
