@@ -9,6 +9,15 @@ VENV ?= .venv
 export DESIGN SIM TARGET OUT REFERENCES WAVES
 export FXMODEL_CACHE ?= $(CURDIR)/build/cache
 
+# make takes any NAME=VALUE in silence, so a misspelt one would run another design than was meant.
+KNOWN := DESIGN SET SIM TARGET OUT ARGS REFERENCES WAVES VENV PYTHON% FXMODEL_% YOWASP_% PIP_% \
+	CC CXX %FLAGS SHELL PATH TMPDIR
+GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command,$(origin $(name))),$(name)))
+ifeq ($(MAKELEVEL),0)  # a calling makefile passes on variables of its own
+$(foreach name,$(filter-out $(KNOWN),$(GIVEN)),$(error unknown variable $(name); \
+	a key of the design goes in SET="section.key=value", and `make help` lists the others))
+endif
+
 PY := $(VENV)/bin/python
 PINS := .ci/constraints.txt
 PIP := $(PY) -m pip install --quiet --disable-pip-version-check --constraint $(PINS)
@@ -39,7 +48,7 @@ $(VENV)/pyvenv.cfg:
 	  { rm -f $@; echo 'cannot make $(VENV); on Debian: apt install python3-venv' >&2; exit 2; }
 
 $(VENV)/.installed: pyproject.toml $(PINS) $(wildcard fxmodel/native/*pp) | $(VENV)/pyvenv.cfg
-	@echo 'Installing fxmodel and compiling its engine in $(VENV) (a minute or two)' >&2
+	@echo 'Installing fxmodel and compiling its engine in $(VENV) (about two minutes)' >&2
 	@$(PIP) --editable . >&2
 	@touch $@
 
@@ -58,8 +67,8 @@ sim: setup ## make golden vectors and check the RTL against them
 vectors: setup ## write golden vectors to testvectors/DESIGN
 	@$(FXMODEL) vectors --out "$${OUT:-testvectors/$(NAME)}" $(CHOSEN)
 
-sweep: setup ## measure what the message width costs, or what ARGS vary; into build/
-	@$(FXMODEL) sweep $(CHOSEN) $(if $(ARGS),,$(SWEPT)) $${OUT:+--out "$$OUT"}
+sweep: setup ## measure what the message width costs, unless ARGS has --vary or --max-loss
+	@$(FXMODEL) sweep $(CHOSEN) $(if $(filter --vary% --max-loss%,$(ARGS)),,$(SWEPT)) $${OUT:+--out "$$OUT"}
 
 hls: setup ## check the HLS C++ against the golden vectors
 	@$(FXMODEL) hls $(CHOSEN)

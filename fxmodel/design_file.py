@@ -1,5 +1,7 @@
 """Designs from presets, TOML files and code files, with overrides, and back to TOML."""
 
+import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -111,6 +113,8 @@ def _read(source: str | Path) -> Design:
         raise unknown("preset or design file", str(source), preset_names())
     if path.suffix.lower() in CODE_SUFFIXES:
         return from_tables({"code": {"kind": "file", "path": path}}, path.stem)
+    if (inner := Path(path.stem).suffix.lower()) in CODE_SUFFIXES and path.suffix.lower() == ".txt":
+        raise FxError(f"{path}: a matrix is known by its ending; rename it to end in {inner}")
     tables = read_toml(path)
     if not tables:
         raise FxError(f"{path}: no keys in it; start from `fxmodel show sc-w7 --toml`")
@@ -118,7 +122,9 @@ def _read(source: str | Path) -> Design:
         raise FxError(f"{path}: this is a sweep file; run it with `fxmodel sweep`")
     code = tables.get("code")
     if isinstance(code, dict) and isinstance(code.get("path"), str) and code["path"].strip():
-        code["path"] = path.parent / code["path"]
+        given = path.parent / code["path"]
+        as_on_windows = path.parent / code["path"].replace("\\", "/")
+        code["path"] = given if os.path.exists(given) else as_on_windows  # noqa: PTH110 (never raises)
     try:
         return from_tables(tables, path.stem)
     except FxError as error:
@@ -134,7 +140,13 @@ def load_design(
 
 
 def design_toml(design: Design) -> str:
-    return tomli_w.dumps(to_tables(design))
+    """With each list on one line, where the writer gives each number a line."""
+    tables = to_tables(design)
+    text = tomli_w.dumps(tables)
+    for key, value in tables["code"].items():
+        if isinstance(value, list):
+            text = re.sub(rf"^{key} = \[$.*?^\]$", f"{key} = {value}", text, flags=re.M | re.S)
+    return text
 
 
 def save_design(design: Design, path: str | Path) -> None:

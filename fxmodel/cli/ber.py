@@ -11,7 +11,7 @@ from fxmodel.link.rate import bits_per_symbol
 from fxmodel.sweep.ber import DEFAULT_STOP, measure_ber, point_record
 from fxmodel.sweep.counts import Stop
 from fxmodel.sweep.levels import to_esn0_db
-from fxmodel.sweep.text import point_table, replay_command
+from fxmodel.sweep.text import check_command, point_table, replay_command
 
 VERSION = 1
 
@@ -41,7 +41,8 @@ def _print(args: argparse.Namespace, points: list[dict[str, Any]], early_stop: b
         changes = dict(map(parse_override, args.set))
         frame = point["failures"][0]["frame"]
         command = replay_command(args.design, changes, frame, point["esn0_db"], args.seed)
-        print(f"\nThe worst frame at {point['esn0_db']:g} dB, as golden vectors:\n  {command}")
+        print(f"\nThe worst frame at {point['esn0_db']:g} dB, replayed on the RTL:")
+        print(f"  {command}\n  {check_command(frame)}")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -34,7 +34,8 @@ def add_design(
         action="append",
         default=[],
         metavar="SECTION.KEY=VALUE",
-        help="change a key of the design, such as format.message_bits=4; may be repeated",
+        help="change a key of the design, such as format.message_bits=4; may be repeated. "
+        "`fxmodel show DESIGN --toml` lists the keys",
     )
     add_json(parser)
 

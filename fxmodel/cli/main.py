@@ -92,8 +92,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         problem = f"{error.filename or 'a file'}: {error.strerror or error}; check path and space"
     except MemoryError:
         problem = "out of memory; use a smaller code or window, or fewer jobs"
-    except KeyboardInterrupt:
-        print("\nfxmodel: interrupted", file=sys.stderr)
+    except KeyboardInterrupt as stop:
+        print("\nfxmodel: interrupted", *getattr(stop, "__notes__", ()), sep="; ", file=sys.stderr)
         return 130
     print(f"fxmodel: {problem}", file=sys.stderr)
     return 2

@@ -124,7 +124,11 @@ def run(args: argparse.Namespace) -> int:
     out = args.out or Path("build", name)
     # Dask would log a traceback beside our message when its scheduler is lost.
     logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
-    results = run_sweep(sweep, out, progress=True, limit=limit_esn0_db, **workers_of(args))
+    try:
+        results = run_sweep(sweep, out, progress=True, limit=limit_esn0_db, **workers_of(args))
+    except KeyboardInterrupt as stop:
+        stop.add_note(f"the same command resumes from {out}")
+        raise
     if args.json:
         print_json(results)
     else:

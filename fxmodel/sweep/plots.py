@@ -1,7 +1,8 @@
 """The plots of a sweep, drawn from its results document."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import cycle
+from itertools import cycle, pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -14,6 +15,8 @@ from fxmodel.sweep.text import Record, axis_text, choice_text, curve_name
 MAX_PANELS = 24
 MAX_LEGEND = 20
 _UNDECODED_BER = 0.05
+_GAP_DB, _GAP_FALL = 0.25, 30  # a cliff may lie anywhere between points this far apart in both
+_CLOSE_DB = 0.3  # a close view shows this much on each side of the least required Es/N0
 _BASELINE_LOOKS = {
     "float": {"color": GREY, "linestyle": "--", "marker": "."},
     "reference": {"color": "black", "linestyle": ":", "marker": "."},
@@ -24,11 +27,24 @@ def looks() -> Iterator[dict[str, Any]]:
     return ({"color": c, "marker": m} for c, m in zip(cycle(COLOURS[:-1]), cycle(MARKERS)))
 
 
-def draw_curve(axes: Axes, points: Sequence[Record], label: str, look: dict[str, Any]) -> None:
+def _line(points: Sequence[Record], broken: bool) -> list[tuple[float, float]]:
+    """The corners of a curve. If `broken`, a NaN parts points that may hide a cliff."""
+    corners = [(point["esn0_db"], point["ber"]) for point in points]
+    line = corners[:1]
+    for (db, ber), after in pairwise(corners):
+        if broken and after[0] - db > _GAP_DB and ber > _GAP_FALL * after[1]:
+            line.append((db, math.nan))
+        line.append(after)
+    return line
+
+
+def draw_curve(
+    axes: Axes, points: Sequence[Record], label: str, look: dict[str, Any], broken: bool = False
+) -> None:
     """Points with their intervals. One without errors is a hollow triangle at its bound."""
     seen = [point for point in points if point["ber"]]
-    x, y = [point["esn0_db"] for point in seen], [point["ber"] for point in seen]
-    axes.plot(x, y, label=plain(label), **look)
+    line, x = _line(seen, broken), [point["esn0_db"] for point in seen]
+    axes.plot([db for db, _ in line], [ber for _, ber in line], label=plain(label), **look)
     low, high = ([point[key] for point in seen] for key in ("ber_low", "ber_high"))
     axes.vlines(x, low, high, color=look["color"], linewidth=0.7, alpha=0.5)
     clean = [point for point in points if not point["ber"]]
@@ -71,22 +87,32 @@ def _ber_plot(results: Record, title: str, variants: Sequence[Record]) -> bytes:
         shared = title.split(", ")
         return ", ".join(p for p in curve_name(results, curve).split(", ") if p not in shared)
 
+    curves = [
+        (_shown(variant), name(variant) or variant["model"], look)
+        for variant, look in zip(variants, looks(), strict=False)
+    ]
+    for index in dict.fromkeys(i for v in variants for i in v["baselines"].values()):
+        baseline = results["baselines"][index]
+        label = f"{baseline['model']} {name(baseline)}".removesuffix(results["name"])
+        curves.append((_shown(baseline), label, _BASELINE_LOOKS[baseline["model"]]))
+    limits = sorted({round(v["limit_db"], 2) for v in variants if v["limit_db"] is not None})
+    searched = not (results["sweep"]["esn0_db"] or results["sweep"]["ebn0_db"])
+    needed = [variant["required"]["esn0_db"] for variant in variants if variant["required"]]
     with figure(8.5) as drawn:
-        axes = drawn.subplots()
-        for variant, look in zip(variants, looks(), strict=False):
-            draw_curve(axes, _shown(variant), name(variant) or variant["model"], look)
-        for index in dict.fromkeys(i for v in variants for i in v["baselines"].values()):
-            baseline = results["baselines"][index]
-            label = f"{baseline['model']} {name(baseline)}".removesuffix(results["name"])
-            draw_curve(axes, _shown(baseline), label, _BASELINE_LOOKS[baseline["model"]])
-        limits = sorted({round(v["limit_db"], 2) for v in variants if v["limit_db"] is not None})
-        for limit in limits:
-            label = f"achievable-rate limit, {limit:.2f} dB"
-            axes.axvline(limit, color=GREY, linestyle="-.", linewidth=1, label=label)
-        if not (results["sweep"]["esn0_db"] or results["sweep"]["ebn0_db"]):
-            axes.axhline(results["sweep"]["target_ber"], color=GREY, linewidth=0.7)
-        axes.set_title(plain(title or results["name"]))
-        _legend(axes)
+        views = drawn.subplots(1, 2 if needed else 1, sharey=True, squeeze=False)[0]
+        for axes in views:
+            for curve in curves:
+                draw_curve(axes, *curve, broken=searched)
+            for limit in limits:
+                label = f"achievable-rate limit, {limit:.2f} dB"
+                axes.axvline(limit, color=GREY, linestyle="-.", linewidth=1, label=label)
+            if searched:
+                axes.axhline(results["sweep"]["target_ber"], color=GREY, linewidth=0.7)
+        views[0].set_title(plain(title or results["name"]))
+        if needed:
+            span = min(needed) - _CLOSE_DB, min(needed) + _CLOSE_DB
+            views[1].set(xlim=span, ylabel="", title="close to the best")
+        _legend(views[-1])
         return svg(drawn)
 
 

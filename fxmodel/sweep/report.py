@@ -52,7 +52,8 @@ All variants see the same bits and noise. OSNR is in 0.1 nm at {{ sweep.symbol_r
 {% endif %}
 <h2>Error rates</h2>
 <p class="note">Bars are 95% intervals, with the frame as the unit. A hollow triangle is the upper
-bound of a point without errors.{% if curves | length == max_panels %} At most {{ max_panels }}
+bound of a point without errors. A search draws no line over a gap that may hide a cliff.
+{% if curves | length == max_panels %} At most {{ max_panels }}
 conditions are drawn; all are listed below.{% endif %}</p>
 {{ images(curves) }}
 {% if losses %}
@@ -70,8 +71,10 @@ conditions are drawn; all are listed below.{% endif %}</p>
 {{ table(text.point_table(curve.points, curve.design.receiver.early_stop)) }}
 {% set worst = text.worst_failure(curve) %}
 {% if worst %}
-<p>The worst frame at {{ worst[0] }} dB has {{ worst[1].bit_errors }} wrong bits. As vectors:</p>
-<pre>{{ worst[1].replay }}</pre>
+<p>The worst frame at {{ worst[0] }} dB, the highest level with errors, has
+{{ worst[1].bit_errors }} wrong bit(s). To replay it on the RTL:</p>
+<pre>{{ worst[1].replay }}
+{{ text.check_command(worst[1].frame) }}</pre>
 {% endif %}
 <pre>{{ toml(curve.design) }}</pre>
 </details>

@@ -26,7 +26,7 @@ Plan = Generator[tuple[Point, Stop], Measurement, Answer]
 
 BATCH_SECONDS = 0.5  # the most work that a worker loses to a kill, unless one frame takes longer
 MAX_BATCH_FRAMES = 2000
-BAR_SECONDS = {True: 0.5, False: 30}  # between redraws on a terminal, and in a log
+BAR_SECONDS = {True: 0.5, False: 10}  # between redraws on a terminal, and in a log
 _EFFORT = {"fixed": 1, "float": 4, "reference": 12}  # a bit's cost, roughly; for the time left
 
 
@@ -58,12 +58,13 @@ class Runner:
         self._early: dict[tuple[str, int], Batch] = {}  # came back before the batch ahead of them
 
     def bar(self, label: str | None, total: float) -> tqdm:
-        interval = BAR_SECONDS[sys.stderr.isatty()]
+        terminal = sys.stderr.isatty()
+        interval, end = BAR_SECONDS[terminal], "" if terminal else "\n"
         return tqdm(
             desc=label,
             total=total,
             disable=not (self.progress and label),
-            bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
+            bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left" + end,
             mininterval=interval,
             maxinterval=interval,
             miniters=0,

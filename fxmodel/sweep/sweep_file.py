@@ -1,5 +1,6 @@
 """Sweeps from text: a sweep file, and the `--vary` of a command line."""
 
+import re
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,8 @@ def parse_vary(text: str) -> tuple[str, list[Any]]:
             parts.append("")
         else:
             parts[-1] += letter
+    if re.fullmatch(r"[-\d. ]+(:[-\d. ]+)+", listed):
+        raise FxError(f"{shown(text)}: --vary takes no range; list the values with commas")
     parse = str.strip if axis in ("design", "code.path") else parse_value
     return axis, [parse(part) for part in parts if part.strip()]
 

@@ -25,6 +25,11 @@ def replay_command(design: str, changes: Record, frame: int, esn0_db: float, see
     return shlex.join([*words, "--out", f"frame-{frame}"])
 
 
+def check_command(frame: int) -> str:
+    """The command that runs those vectors on the RTL."""
+    return f"fxmodel sim --vectors frame-{frame}"
+
+
 def decibels(value: float | None, digits: int = 2) -> str:
     return "-" if value is None else f"{value:.{digits}f}"
 
@@ -123,14 +128,19 @@ def summary_table(results: Record) -> Table:
 def summary_notes(results: Record) -> list[str]:
     sweep = results["sweep"]
     notes = [
-        "<= and ~: the better point around the target had no errors, so the figure is its Es/N0.",
-        "95% within: the nearest points that are surely above and below the target; ? if none is.",
+        "95% within: the nearest points that are surely above and below the target; ? if none is."
     ]
+    found = [curve["required"] for curve in (*results["variants"], *results["baselines"])]
+    if any(required and required["at_most"] for required in found):
+        notes.append(
+            "<= and ~: the better point around the target had no errors; the figure is its Es/N0."
+        )
     if sweep["floor_margin_db"]:
-        shared = "".join(f'; "shared" if {m} falls no faster' for m in sweep["baselines"][:1])
+        first = sweep["baselines"][:1]
+        whose = "".join(f'; "shared" if {model} has it too, else "own"' for model in first)
         notes.append(
             f"Floor: a BER above {sweep['floor_ber']:g} at {sweep['floor_margin_db']:g} dB more"
-            f"{shared}."
+            f"{whose}."
         )
     return notes
 

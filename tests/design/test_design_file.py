@@ -197,3 +197,23 @@ def test_fuzzed_files_and_overrides_end_in_clear_errors(tmp_path):
         with contextlib.suppress(FxError):
             load_design("tiny", dict([parse_override(f"{key}={value}")]))
     assert 0 < loaded < 1500
+
+
+def test_a_saved_design_has_each_list_on_one_line(tmp_path):
+    for name, line in [
+        ("tiny", "protograph = [[1, 1, 1, 1, 1], "),
+        ("block-gray", "degrees = [2, 3, 12]"),
+    ]:
+        save_design(load_design(name), tmp_path / "a.toml")
+        assert line in (tmp_path / "a.toml").read_text()
+        assert load_design(tmp_path / "a.toml") == load_design(name)
+
+
+def test_a_matrix_as_windows_names_it(tmp_path):
+    (tmp_path / "codes").mkdir()
+    for name in ("codes/a.qc", "a.qc.txt"):
+        (tmp_path / name).write_text("4 1 5\n0 1 2 3\n")
+    (tmp_path / "a.toml").write_text("[code]\npath = '.\\codes\\a.qc'")
+    assert load_design(tmp_path / "a.toml") == load_design(tmp_path / "codes/a.qc")
+    with pytest.raises(FxError, match=r"rename it to end in \.qc"):
+        load_design(tmp_path / "a.qc.txt")

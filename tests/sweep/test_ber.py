@@ -104,7 +104,8 @@ def test_the_replay_command_gives_vectors_of_the_failed_frame(cli, tmp_path, mon
     changes = "--set", "format.total_bits={6=6}", "--set", "link.gamma=0.2"
     run = "--ebn0", 4, "--frames", 9, "--seed", 3, "--jobs", 1
     _, out, _ = cli("ber", "tiny-block", *changes, *run)
-    _, *words = shlex.split(out.splitlines()[-1])
+    _, *words = shlex.split(out.splitlines()[-2])
+    assert out.splitlines()[-1].split() == ["fxmodel", "sim", "--vectors", words[-1]]
     assert words[:6] == ["vectors", "tiny-block", *changes]
     status, _, err = cli(*words)
     assert status == 0, err

@@ -100,7 +100,7 @@ def test_resumes_after(cli, start, tmp_path, undisturbed, how):
     else:
         os.kill(sweep.pid if how == "kill" else workers[0].pid, signal.SIGKILL)
     error = sweep.communicate(timeout=PATIENCE_SECONDS)[1]
-    status, message = {"ctrl-c": (130, "interrupted"), "kill": (-9, "")}.get(how, (2, "to resume"))
+    status, message = {"ctrl-c": (130, "resumes from"), "kill": (-9, "")}.get(how, (2, "to resume"))
     assert (sweep.returncode, message in error, "Traceback" in error) == (status, True, False), (
         error
     )

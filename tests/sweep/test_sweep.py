@@ -9,12 +9,14 @@ from itertools import product
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.figure import Figure
 
 from fxmodel.design_file import load_design, parse_override, save_design
 from fxmodel.design_keys import from_tables
 from fxmodel.hardware.vector_set import read_vectors
 from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.widths import memory_bits
+from fxmodel.sweep.plots import draw_curve
 from fxmodel.sweep.run import run_sweep
 from fxmodel.sweep.spec import Sweep
 from fxmodel.sweep.text import recommendation_text, summary_table
@@ -220,6 +222,7 @@ def test_report_has_its_plots_and_needs_no_other_file(channel_law, tmp_path):
     assert "has a floor" in page.plots["Loss against message_bits"]
     assert "target not reached" in page.plots["Memory against loss"]
     assert "fxmodel vectors tiny --set code.positions=1000 --set format.message_bits=4" in page.text
+    assert "\nfxmodel sim --vectors frame-" in page.text
     rows = read_csv(tmp_path / "variants.csv")
     assert rows[0]["esn0_db"] == rows[0]["loss_float_db"] == ""
     assert float(rows[5]["loss_reference_db"]) == results["variants"][5]["loss_db"]["reference"]
@@ -297,3 +300,14 @@ def test_each_sweep_gets_its_own_default_folder(cli, tmp_path, monkeypatch):
 def test_bad_input_is_refused_before_anything_is_written(cli, tmp_path, words, message):
     assert message in cli.error("sweep", "tiny", *words.split(), "--out", tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(("broken", "gaps"), [(True, [1]), (False, [])])
+def test_a_search_draws_no_line_over_a_gap_that_may_hide_a_cliff(broken, gaps):
+    curve = {5.0: 0.07, 6.0: 3e-5, 6.05: 1e-7, 8.0: 1e-8}  # far and steep, near, far and flat
+    points = [{"esn0_db": x, "ber": y, "ber_low": y, "ber_high": y} for x, y in curve.items()]
+    axes = Figure().subplots()
+    draw_curve(axes, points, "a", {"color": "red"}, broken)
+    drawn = list(axes.lines[0].get_ydata())
+    assert [i for i, y in enumerate(drawn) if math.isnan(y)] == gaps
+    assert [y for y in drawn if not math.isnan(y)] == list(curve.values())

@@ -131,3 +131,7 @@ def test_fuzzing_ends_only_in_clear_errors(tmp_path):
         except FxError as error:
             assert "; " in str(error) or ": give" in str(error) or ": choose" in str(error)
     assert 100 < accepted < 1500
+
+
+def test_a_range_to_vary_over_is_refused_with_the_remedy(cli):
+    assert "with commas" in cli.error("sweep", "tiny", "--vary", "format.message_bits=3:6")
