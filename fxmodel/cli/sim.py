@@ -2,15 +2,19 @@
 resets. The first difference is named, and the exit status is then 1."""
 
 import argparse
+import logging
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict
 from pathlib import Path
 
 from fxmodel.cli.checking import add_design_or_vectors, design_or_vectors
 from fxmodel.cli.common import print_json, warn
+from fxmodel.hardware.cache import SLOW_STEPS
 from fxmodel.hardware.parameters import TOP
-from fxmodel.hardware.sim import BLOCKS, BenchResult, SimResult, simulate
+from fxmodel.hardware.sim import BLOCKS, BenchResult, SimResult, simulate, suspect_files
 from fxmodel.hardware.simulators import SIMULATORS
 
 _WAVES = Path("build") / "waves"
@@ -71,23 +75,60 @@ def _print_summary(result: SimResult) -> None:
         value = getattr(whole, name)
         if value is not None:
             print(f"{name:<21}{round(value, 4)}")
+    failed = [bench.block for bench in result.benches if bench.mismatches]
+    if failed:
+        print(f"\nFAIL: {', '.join(failed)}", flush=True)
+    else:
+        count = len(result.benches)
+        print(f"\nPASS: the RTL equals the model in {count} bench{'es' * (count > 1)}", flush=True)
+
+
+@contextmanager
+def _showing_slow_steps() -> Iterator[None]:
+    handler, level = logging.StreamHandler(), SLOW_STEPS.level
+    handler.setFormatter(logging.Formatter("%(message)s ..."))
+    SLOW_STEPS.addHandler(handler)
+    SLOW_STEPS.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        SLOW_STEPS.removeHandler(handler)
+        SLOW_STEPS.setLevel(level)
+
+
+def _print_traces(result: SimResult) -> None:
+    traces = [f"{bench.block}.vcd" for bench in result.benches]
+    found = {path.name for path in _WAVES.glob("*.vcd")}
+    ours = ", ".join(name for name in traces if name in found) or "none"
+    print(f"this run's traces in {_WAVES}: {ours}", file=sys.stderr)
+    if older := sorted(found.difference(traces)):
+        print(f"not from this run: {', '.join(older)}", file=sys.stderr)
+
+
+def _print_suspects(result: SimResult) -> None:
+    likely, others = suspect_files(result)
+    if likely:
+        print(f"in every failing bench and no passing one: {', '.join(likely)}", file=sys.stderr)
+    if others:
+        print(f"in every failing bench and a passing one: {', '.join(others)}", file=sys.stderr)
 
 
 def run(args: argparse.Namespace) -> int:
     design = design_or_vectors(args)
     traced = args.waves or os.environ.get("WAVES", "").lower() in ("1", "yes", "true", "on")
     if not args.json:
-        print(f"{design.name} on {args.sim} (a first run makes vectors and compiles)", flush=True)
-    result = simulate(
-        design,
-        args.sim,
-        args.vectors,
-        blocks=args.block,
-        rtl=args.rtl,
-        top=args.top,
-        waves=_WAVES if traced else None,
-        on_result=(lambda bench: None) if args.json else _print_bench,
-    )
+        print(f"{design.name} on {args.sim}", flush=True)
+    with nullcontext() if args.json else _showing_slow_steps():
+        result = simulate(
+            design,
+            args.sim,
+            args.vectors,
+            blocks=args.block,
+            rtl=args.rtl,
+            top=args.top,
+            waves=_WAVES if traced else None,
+            on_result=(lambda bench: None) if args.json else _print_bench,
+        )
     if args.json:
         totals = {key: getattr(result, key) for key in ("compared", "mismatches", "first_mismatch")}
         figures = {name: getattr(result.benches[-1], name) for name in _FIGURES}
@@ -106,7 +147,9 @@ def run(args: argparse.Namespace) -> int:
             f"build, run again with --set receiver.window={design.max_window}"
         )
     if traced:
-        print(f"traces are in {_WAVES}", file=sys.stderr)
+        _print_traces(result)
     if result.mismatches:
         print(f"fxmodel: first mismatch: {result.first_mismatch}", file=sys.stderr)
+        if not args.rtl:
+            _print_suspects(result)
     return int(result.mismatches > 0)

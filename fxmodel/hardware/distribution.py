@@ -10,11 +10,12 @@ from pathlib import Path
 import find_libpython
 
 from fxmodel.errors import FxError
-from fxmodel.hardware.cache import cached
+from fxmodel.hardware.cache import cached, cached_place
 from fxmodel.hardware.tools import Command, run_tool, scratch_folder
 
 # The hooks are for the system's own lists. Some need root, and some change the system if they can.
 _NO_HOOKS = b"#clear APT::Update;\n"
+_ICARUS = ["iverilog"]
 
 
 def _download(apt: Command, names: Sequence[str], folder: Path, problem: str) -> None:
@@ -58,7 +59,11 @@ def _unpacked(names: Sequence[str], problem: str) -> Path:
             run_tool(["dpkg", "-x", archive.name, "."], folder, problem)
             archive.unlink()
 
-    return cached("packages", names, make) / "usr"
+    return cached("packages", names, make, f"fetching the package {names[0]}") / "usr"
+
+
+def icarus_is_unpacked() -> bool:
+    return cached_place("packages", _ICARUS).is_dir()
 
 
 def icarus_commands() -> tuple[list[str | Path], list[str | Path]]:
@@ -66,7 +71,7 @@ def icarus_commands() -> tuple[list[str | Path], list[str | Path]]:
     compiler, runner = shutil.which("iverilog"), shutil.which("vvp")
     if compiler and runner:
         return [compiler], [runner]
-    root = _unpacked(["iverilog"], "Icarus Verilog is not on PATH and cannot be fetched")
+    root = _unpacked(_ICARUS, "Icarus Verilog is not on PATH and cannot be fetched")
     library = next(root.glob("lib/**/ivlpp")).parent
     return [root / "bin" / "iverilog", "-B", library], [root / "bin" / "vvp", "-M", library]
 

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from fxmodel.design_keys import shown, unknown
 from fxmodel.errors import FxError
 from fxmodel.files import replacing
 from fxmodel.hardware.parameters import (
+    RTL_FOLDER,
     TOP,
     RtlParameters,
     check_rtl,
@@ -92,6 +94,11 @@ def _own_files(paths: Sequence[str | Path], top: str) -> dict[str, bytes]:
     return found
 
 
+def _without_implicit_nets(sources: dict[str, bytes]) -> dict[str, bytes]:
+    """A misspelt net becomes an error. The directive shares line 1, so no line's number changes."""
+    return {name: b"`default_nettype none " + text for name, text in sources.items()}
+
+
 def _stop_clocks(design: Design, vectors: VectorSet) -> int:
     """The clocks of one stop of the window, with a circulant or a convolution on each."""
     shape, window = vectors.shape, design.receiver.window
@@ -100,9 +107,38 @@ def _stop_clocks(design: Design, vectors: VectorSet) -> int:
     return iterations * (window * (shape["edges"] + 16 * shape["rows"]) + detector)
 
 
+def _wrapper(block: str) -> Traversable:
+    return files("fxmodel.cocotb_tb") / f"fx_{block}_bench.sv"
+
+
+def _bench_files(block: str) -> set[str]:
+    """The files of the reference RTL that a bench may reach, whatever the design."""
+    wrapper = _wrapper(block)
+    found = {f"fx_{block}.sv"}
+    unread = [RTL_FOLDER / f"fx_{block}.sv", *[wrapper] * wrapper.is_file()]
+    while unread:
+        used = re.findall(r"^\s*(fx_\w+) +(?:#|u_)", unread.pop().read_text("utf-8"), re.MULTILINE)
+        new = {f"{module}.sv" for module in used} - found
+        found |= new
+        unread += [RTL_FOLDER / name for name in new]
+    return found
+
+
+def suspect_files(result: SimResult) -> tuple[list[str], list[str]]:
+    """The reference files in every failing bench: those in no passing bench, and the others.
+
+    A pass does not clear a file, which may have had other parameters or inputs there.
+    """
+    failing = [_bench_files(bench.block) for bench in result.benches if bench.mismatches]
+    passing = [_bench_files(bench.block) for bench in result.benches if not bench.mismatches]
+    shared = set.intersection(*failing) if failing else set()
+    likely = shared.difference(*passing)
+    return sorted(likely), sorted(shared - likely)
+
+
 def _bench_build(block: str, base: Build, rtl: RtlParameters, own: bool) -> Build:
     """The build of one block, inside its wrapper if it has one."""
-    wrapper = files("fxmodel.cocotb_tb") / f"fx_{block}_bench.sv"
+    wrapper = _wrapper(block)
     build = replace(base, top=f"fx_{block}")
     if wrapper.is_file():
         sources = {**base.files, wrapper.name: wrapper.read_bytes()}
@@ -148,6 +184,8 @@ def _run_bench(block: str, build: Build, job: dict[str, Any], keep: Path | None)
             reason = "\n".join(line[:200] for line in reasons[:4] or lines[-4:])
             problem = "nothing was compared" if finished else f"{BROKE_OFF}:\n{reason}"
             found |= {"mismatches": 1, "first_mismatch": problem}
+        if keep and build.waves:  # a run that leaves no trace must not pass off an earlier one
+            (keep / f"{block}.vcd").unlink(missing_ok=True)
         for path in (stem.with_suffix(suffix) for suffix in (".log", ".vcd", ".dat")):
             if keep and path.exists():
                 with replacing(keep / path.name) as kept:
@@ -206,7 +244,7 @@ def simulate(
     if top != TOP and not rtl:
         raise FxError("--top names a module of your own RTL; give its files with --rtl")
     check_rtl(design)
-    sources = _own_files(rtl, top) if rtl else reference_files(design)
+    sources = _own_files(rtl, top) if rtl else _without_implicit_nets(reference_files(design))
     golden = cached_vectors(design) if vectors is None else read_vectors(vectors, design)
     possible = ["receiver"] if rtl else [b for b in BLOCKS if golden.has(f"{b}_expected")]
     for block in blocks:

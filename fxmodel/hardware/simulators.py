@@ -140,7 +140,8 @@ def build_program(build: Build) -> Path:
     else:
         runner = icarus_commands()[1]
         tools = runner, run_tool([*runner, "-V"], Path(), "Icarus does not run")
-    return cached("builds", (build, tools, Path(__file__).read_bytes()), make)
+    identity = build, tools, Path(__file__).read_bytes()
+    return cached("builds", identity, make, f"compiling {build.top}" if verilated else "")
 
 
 def run_program(build: Build, module: str, job: Path, stem: Path, waves_ns: int | None) -> int:

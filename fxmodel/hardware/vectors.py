@@ -74,7 +74,8 @@ def write_capture_vectors(capture: Capture, folder: str | Path) -> VectorSet:
 def cached_vectors(design: Design) -> VectorSet:
     """The standard set, made again only when the design or the model's source has changed."""
     identity = portable_design(design), build_link(design).code.digest, source_digest(*_MADE_BY)
-    folder = cached("vectors", identity, lambda scratch: write_vectors(design, scratch))
+    doing = "making the golden vectors"
+    folder = cached("vectors", identity, lambda scratch: write_vectors(design, scratch), doing)
     return read_vectors(folder, design)
 
 

@@ -9,9 +9,9 @@ import pytest
 
 from fxmodel.design_file import load_design
 from fxmodel.files import cache_folder
-from fxmodel.hardware import simulators
+from fxmodel.hardware import sim, simulators
 from fxmodel.hardware.distribution import icarus_commands
-from fxmodel.hardware.parameters import write_rtl
+from fxmodel.hardware.parameters import reference_files, write_rtl
 from fxmodel.hardware.sim import BLOCKS, simulate
 from fxmodel.hardware.vector_set import read_vectors
 from fxmodel.hardware.vectors import write_frame_vectors
@@ -124,6 +124,57 @@ def test_a_window_that_is_built_but_not_run_is_pointed_out(cli):
     words = "sim", "tiny", "--sim", "icarus", "--block", "window", "--set"
     assert "--set receiver.window=5" in cli(*words, "hardware.max_window=5")[2]
     assert cli(*words, "hardware.max_window=3")[::2] == (0, "")
+
+
+def plant(monkeypatch, name, right, wrong):
+    files = reference_files(load_design("tiny"))
+    assert files[name].count(right) == 1
+    files[name] = files[name].replace(right, wrong)
+    monkeypatch.setattr(sim, "reference_files", lambda design: files)
+
+
+@pytest.mark.parametrize("simulator", simulators.SIMULATORS)
+def test_a_misspelt_net_is_named_by_file_and_line(cli, monkeypatch, simulator):
+    plant(monkeypatch, "fx_saturate.sv", b"assign value ", b"assign valeu ")
+    message = cli.error("sim", "tiny", "--sim", simulator, "--block", "demapper")
+    before = sim.reference_files(None)["fx_saturate.sv"].partition(b"valeu")[0]
+    assert re.search(rf"fx_saturate.sv:{len(before.splitlines())}:.*valeu", message)
+
+
+def test_own_rtl_may_have_an_implicit_net(tmp_path):
+    write_frame_vectors(load_design("tiny-block"), tmp_path / "frame", 4.0, 3)
+    sources = own_rtl(tmp_path, "tiny-block", more="assign undeclared = valid;")
+    words = load_design("tiny-block"), "icarus", tmp_path / "frame"
+    assert simulate(*words, rtl=sources, top="own").mismatches == 0
+
+
+def test_a_mismatch_leads_to_files_and_to_this_runs_traces(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words = "sim", "tiny", "--sim", "icarus", "--waves", "--block"
+    assert cli(*words, "window")[0] == 0
+    plant(monkeypatch, "fx_saturate.sv", b"below ? -LIMIT", b"below ? '0")
+    status, out, err = cli(*words, "demapper", "--block", "interleaver", "--block", "rotator")
+    assert status == 1 and out.endswith("FAIL: demapper, interleaver\n")
+    assert err.endswith("in every failing bench and no passing one: fx_saturate.sv\n")
+    assert "build/waves: demapper.vcd, interleaver.vcd, rotator.vcd\n" in err
+    assert "not from this run: window.vcd\n" in err
+
+
+def test_a_passing_bench_clears_no_file():
+    benches = sim.BenchResult("rotator", 1, 0), sim.BenchResult("receiver", 1, 1)
+    likely, others = sim.suspect_files(sim.SimResult(benches))
+    assert others == ["fx_rotator.sv"]
+    assert {*likely, *others, "fx_pkg.sv"} == set(reference_files(load_design("tiny")))
+
+
+def test_slow_steps_are_named_once_and_a_pass_is_said(cli, tmp_path, monkeypatch):
+    (tmp_path / "verilator").symlink_to(cache_folder("verilator"))
+    (tmp_path / "packages").symlink_to(cache_folder("packages"))
+    monkeypatch.setenv("FXMODEL_CACHE", str(tmp_path))
+    status, out, err = cli("sim", "tiny", "--block", "rotator")
+    assert status == 0 and out.endswith("PASS: the RTL equals the model in 1 bench\n")
+    assert "making the golden vectors ...\ncompiling fx_rotator_bench ...\n" in err
+    assert cli("sim", "tiny", "--block", "rotator") == (0, out, "")
 
 
 def test_what_cannot_be_simulated_is_refused(cli, tmp_path):
