@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import shlex
 import shutil
 import subprocess
 from collections.abc import Callable, Iterator
@@ -64,9 +65,14 @@ def _python_library() -> str:
 
 
 def _icarus() -> str:
+    from fxmodel.hardware.distribution import icarus_commands, icarus_is_unpacked
+
     program = shutil.which("iverilog")
+    if program is None and icarus_is_unpacked():
+        compiler, runner = (shlex.quote(shlex.join(map(str, c))) for c in icarus_commands())
+        return f"in the cache; in an export, run `make icarus IVERILOG={compiler} VVP={runner}`"
     if program is None and shutil.which("apt-get"):
-        return "unpacked from the distribution's package on first use"
+        return "the first `fxmodel sim tiny --sim icarus` unpacks the distribution's package"
     if program is None:
         raise FxError("missing; install the package iverilog")
     banner = subprocess.run([program, "-V"], capture_output=True, text=True, check=False).stdout

@@ -15,6 +15,7 @@ from fxmodel.design_file import design_toml
 from fxmodel.errors import FxError
 from fxmodel.files import folder_to_replace, replacing
 from fxmodel.hardware.cycles import predict_cycles
+from fxmodel.hardware.export_link import information_ranges, link_facts
 from fxmodel.hardware.hls_sources import hls_files
 from fxmodel.hardware.parameters import RTL_FOLDER, check_rtl, reference_files, rtl_parameters
 from fxmodel.hardware.tools import write_files
@@ -78,7 +79,7 @@ def _facts(design: Design, vectors: VectorSet) -> dict[str, Any]:
         "esn0_db": esn0_db,
         "fields": Fields.of(settings),
         "gain": settings.gain,
-    }
+    } | link_facts(design, esn0_db)
 
 
 def _render(facts: dict[str, Any]) -> dict[str, str]:
@@ -103,6 +104,11 @@ def _contents(design: Design, vectors: VectorSet) -> dict[str, bytes]:
         portable = replace(design, code=replace(design.code, path=own_copy))
     texts = _render(_facts(design, vectors) | {"sources": list(rtl)})
     texts |= {"files.f": "".join(f"{name}\n" for name in rtl), "design.toml": design_toml(portable)}
+    texts["information.txt"] = "".join(
+        f"{tail} {first} {last}\n"
+        for tail, ranges in enumerate(information_ranges(design))
+        for first, last in ranges
+    )
     hls = {f"hls/{name}": content for name, content in hls_files(design).items()}
     golden = {
         f"vectors/{path.name}": path.read_bytes()

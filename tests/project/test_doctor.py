@@ -29,6 +29,7 @@ def test_a_missing_extra_leaves_the_machine_ready(cli, monkeypatch):
 
 def test_a_missing_or_old_icarus_is_named(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("FXMODEL_CACHE", str(tmp_path))
     assert "install the package iverilog" in doctor._try("", doctor._icarus).detail
     (tmp_path / "iverilog").write_text("#!/bin/sh\necho 'Icarus Verilog version 10.3 (stable)'\n")
     (tmp_path / "iverilog").chmod(0o755)
