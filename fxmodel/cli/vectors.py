@@ -2,6 +2,7 @@
 a manifest with the design, the bit layout and checksums."""
 
 import argparse
+import shlex
 from pathlib import Path
 
 from fxmodel.capture.capture import open_capture
@@ -18,7 +19,7 @@ from fxmodel.cli.common import (
 from fxmodel.cli.decode import add_capture
 from fxmodel.design import Design
 from fxmodel.errors import FxError
-from fxmodel.hardware.vector_set import VectorSet
+from fxmodel.hardware.vector_set import MANIFEST, VectorSet
 from fxmodel.hardware.vectors import write_capture_vectors, write_frame_vectors, write_vectors
 
 
@@ -73,6 +74,7 @@ def _write(design: Design, folder: Path, args: argparse.Namespace) -> VectorSet:
 def run(args: argparse.Namespace) -> None:
     design = design_of(args)
     folder = args.out or Path("testvectors") / design.name
+    replaced = (folder / MANIFEST).is_file()
     manifest = _write(design, folder, args).manifest
     if args.json:
         print_json(
@@ -88,5 +90,12 @@ def run(args: argparse.Namespace) -> None:
         )
         for index, frame in enumerate(manifest["frames"])
     ]
+    changes = f" with {', '.join(args.set)}" if args.set else ""
+    words = ("sample", "prior", "detector", "message")
+    widths = ", ".join(f"{word} {manifest['shape'][f'{word}_bits']}" for word in words)
+    print(f"{design.name}{changes}\nbits: {widths}\n")
     print_table(("frame", "positions", "Es/N0 dB", "checks held"), rows)
-    print(f"\nwrote {len(manifest['files'])} files and manifest.json to {folder}")
+    earlier = ", replacing the earlier set" if replaced else ""
+    print(f"\nwrote {len(manifest['files'])} files and {MANIFEST} to {folder}{earlier}")
+    if args.frame is not None or args.samples:
+        print(f"replay it on the RTL with: fxmodel sim --vectors {shlex.quote(str(folder))}")

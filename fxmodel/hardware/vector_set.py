@@ -163,7 +163,10 @@ def _check_design(vectors: VectorSet, design: Design) -> None:
     from fxmodel.codes.build import build_code  # the benches read sets without building a code
 
     made_for, wanted = portable_design(vectors.design), portable_design(design)
-    remedy = "give that design, or make vectors for this one with `fxmodel vectors`"
+    remedy = (
+        "leave out DESIGN and --set to take the set's own design, "
+        "or make vectors for this one with `fxmodel vectors`"
+    )
     for section in SECTIONS:
         theirs, ours = made_for.get(section, {}), wanted.get(section, {})
         for key in theirs | ours:

@@ -254,6 +254,17 @@ def test_vectors_for_another_design_are_refused_by_key(cli, words, named):
     assert named in cli.error("sim", *words, "--vectors", GOLDEN / "tiny")
 
 
+def test_the_output_names_the_design_a_replaced_set_and_the_next_step(cli, tmp_path):
+    folder = tmp_path / "frame 5"
+    words = "vectors", "tiny", "--frame", 5, "--esn0", 4, "--out", folder
+    first, second = cli(*words)[1], cli(*words, "--set", "format.message_bits=4")[1]
+    assert first.startswith("tiny\nbits: sample 5, prior 5, detector 5, message 5\n")
+    assert second.startswith("tiny with format.message_bits=4\n") and "message 4\n" in second
+    assert "replacing" not in first and "replacing the earlier set" in second
+    assert second.endswith(f"fxmodel sim --vectors '{folder}'\n")
+    assert "leave out DESIGN" in cli.error("sim", "tiny", "--vectors", folder)
+
+
 def test_changed_line_ends_are_no_damage(copy):
     for path in copy.iterdir():
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
