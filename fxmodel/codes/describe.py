@@ -26,12 +26,15 @@ def describe_code(code: Code, positions: int = 1) -> dict[str, Any]:
         "check_degrees": _histogram(code.check_degrees, z),
         "girth": girth(code, positions),
         "positions": positions,
-        "information_positions": _ranges(encoder.steady.information[0]),
+        "information_positions": set_ranges(encoder.steady.information[0]),
         "digest": code.digest,
     }
     if code.memory:
         tail = encoder.tail(positions)
-        facts["tail"] = {"positions": tail.span, "information_positions": _ranges(tail.information)}
+        facts["tail"] = {
+            "positions": tail.span,
+            "information_positions": set_ranges(tail.information),
+        }
     return facts
 
 
@@ -40,7 +43,7 @@ def _histogram(degrees: np.ndarray, z: int) -> dict[str, int]:
     return {str(degree): int(count) * z for degree, count in zip(values, counts, strict=True)}
 
 
-def _ranges(mask: np.ndarray) -> list[list[int]]:
+def set_ranges(mask: np.ndarray) -> list[list[int]]:
     """The first and the last index of each run of set bits."""
     changes = np.flatnonzero(np.diff(mask.ravel(), prepend=False, append=False))
     return (changes.reshape(-1, 2) - [0, 1]).tolist()

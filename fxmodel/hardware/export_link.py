@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fxmodel.codes.describe import set_ranges
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.design import Design
 from fxmodel.link.channel import Channel
@@ -16,8 +17,7 @@ def information_ranges(design: Design) -> list[list[list[int]]]:
     encoder = build_encoder(build_link(design).code)
     tails = range(1, encoder.tail_span + 1) if design.coupled else ()
     masks = [encoder.steady.information[0], *(encoder.tail(span).information for span in tails)]
-    changes = (np.flatnonzero(np.diff(m.ravel(), prepend=False, append=False)) for m in masks)
-    return [(places.reshape(-1, 2) - [0, 1]).tolist() for places in changes]
+    return [set_ranges(mask) for mask in masks]
 
 
 def _labels(labels: np.ndarray) -> list[str]:
