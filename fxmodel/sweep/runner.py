@@ -70,7 +70,7 @@ class Runner:
             miniters=0,
             delay=interval,
             smoothing=0,
-            leave=False,
+            leave=not terminal,  # wiping it would put blanks in a log
         )
 
     def measure(self, points: Iterable[Point], stop: Stop) -> list[Measurement]:
