@@ -138,4 +138,5 @@ def test_the_bar_shows_the_time_left(cli, monkeypatch):
     monkeypatch.setattr("fxmodel.sweep.runner.BAR_SECONDS", {False: 0, True: 0})
     status, _, err = cli("ber", "tiny-block", "--esn0", 5, "--frames", 4, "--jobs", 1)
     assert status == 0
-    assert re.findall(r"(\d+)%.*? \d\d:\d\d left", err)[-3:] == ["50", "75", "100"]
+    assert re.findall(r"(\d+)%.*? \d\d:\d\d left", err)[-4:] == ["50", "75", "100", "100"]
+    assert err.endswith("\n")  # in a log the last bar stays, and what follows has its own line
