@@ -6,7 +6,6 @@
 namespace fx {
 namespace {
 
-using Floats = Vector<float>;
 constexpr size_t kSymbols = kWidth<Floats>;  // at a time
 
 // One axis of the constellation.

@@ -88,8 +88,7 @@ class Columns {
   }
 
   // Ask for some of a column, which will soon be read.
-  FX_INLINE void prefetch(int column, int chunk) const { fx::prefetch(at(column) + chunk); }
-  FX_INLINE void prefetch(Tap tap, int chunk) const { prefetch(tap.column, chunk); }
+  FX_INLINE void prefetch(Tap tap, int chunk) const { fx::prefetch(at(tap.column) + chunk); }
 
   // Set one lane of a column that was last written with no shift.
   void set(int column, int lane, T word) const {

@@ -57,7 +57,6 @@ class RegisterColumns {
   }
   FX_INLINE void write(Place place, const V* vectors) const { write(place, 0, *vectors); }
 
-  FX_INLINE void prefetch(ptrdiff_t column, int) const { fx::prefetch(words_ + column); }
   FX_INLINE void prefetch(Place place, int) const { fx::prefetch(&at(words_, place.word)); }
 
   void set(int column, int lane, T word) const { words_[column][lane] = word; }

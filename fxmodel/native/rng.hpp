@@ -8,6 +8,8 @@ namespace {
 
 enum Stream : uint64_t { kBitsStream = 1, kNoiseStream = 2, kSlipsStream = 3 };
 
+using Floats = Vector<float>;
+
 constexpr uint64_t kGolden = 0x9E3779B97F4A7C15;
 constexpr int kFractionBits = 17;
 
@@ -42,7 +44,6 @@ struct Frame {
 // `normal_pairs`, a vector of pairs at a time. Half a word is a sign and a tail probability. As a
 // float32, the latter names a piece of the inverse normal distribution and a fraction of it.
 class NormalPairs {
-  using Floats = Vector<float>;
   using Halves = Vector<int32_t>;
   using Words = Vector<uint64_t>;
   static constexpr int kWords = kWidth<Words>;
