@@ -21,6 +21,7 @@ endif
 PY := $(VENV)/bin/python
 PINS := .ci/constraints.txt
 PIP := $(PY) -m pip install --quiet --disable-pip-version-check --constraint $(PINS)
+SIGNOFF := PYTHONPATH=tests $(PY) -m signoff.
 FXMODEL := $(PY) -m fxmodel
 CHOSEN = "$$DESIGN" $(addprefix --set ,$(SET)) $(ARGS)
 NAME = $$(basename "$$DESIGN" | sed 's/\.[^.]*$$//')
@@ -47,7 +48,7 @@ $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -m venv $(VENV) || \
 	  { rm -f $@; echo 'cannot make $(VENV); on Debian: apt install python3-venv' >&2; exit 2; }
 
-$(VENV)/.installed: pyproject.toml $(PINS) $(wildcard fxmodel/native/*pp) | $(VENV)/pyvenv.cfg
+$(VENV)/.installed: pyproject.toml $(PINS) $(wildcard fxmodel/native/*pp fxmodel/native/*/*pp) | $(VENV)/pyvenv.cfg
 	@echo 'Installing fxmodel and compiling its engine in $(VENV) (about two minutes)' >&2
 	@$(PIP) --editable . >&2
 	@touch $@
@@ -86,7 +87,7 @@ reproduce: setup ## regenerate docs/reproduce.md (slow)
 	@$(FXMODEL) analyze reproduce --out docs $(ARGS)
 
 adaptation: setup ## measure the receiver that learns the slip rate (minutes)
-	@$(PY) -m fxmodel.analysis.adaptation
+	@$(PY) -m fxmodel.analysis.studies.adaptation
 
 test: setup $(addprefix $(VENV)/.extra-,dev cluster bench) ## run the tests
 	$(PY) -m pytest -q -n auto -m 'not flow' $${REFERENCES:+--references="$$REFERENCES"} $(ARGS)
@@ -99,16 +100,16 @@ lint: setup $(VENV)/.extra-dev ## ruff, mypy, import order and Verilator's lint
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
 	$(VENV)/bin/lint-imports --no-cache
-	$(PY) -m fxmodel.hardware.lint
+	$(SIGNOFF)lint
 
 formal: setup $(VENV)/.extra-synth ## prove the arithmetic cells and the handshakes
-	@$(PY) -m fxmodel.hardware.formal $(ARGS)
+	@$(SIGNOFF)formal $(ARGS)
 
 coverage: setup ## measure how much of the RTL the golden vectors reach
-	@$(PY) -m fxmodel.hardware.coverage $(ARGS)
+	@$(SIGNOFF)coverage $(ARGS)
 
 mutants: setup ## plant faults in the RTL and see each one caught
-	@$(PY) -m fxmodel.hardware.mutants $(ARGS)
+	@$(SIGNOFF)mutants $(ARGS)
 
 wheel: setup $(VENV)/.extra-dev ## build sdist and wheel, and try them in a new environment
 	bash .ci/check-wheel $(PY)

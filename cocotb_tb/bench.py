@@ -14,7 +14,7 @@ from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles, FallingEdge
 
-from fxmodel.hardware.vector_set import read_vectors
+from fxmodel.hardware.vectors.stored import read_vectors
 
 PERIOD_NS = 10
 

@@ -73,8 +73,8 @@ module fx_receiver_bench (
       if (started) cycles_o <= cycles_o + 1;
       waited <= in_ready && s_axis_tvalid || out_valid ? 0 : waited + 1;
 `ifdef FX_REFERENCE
-      if (dut.u_decoder.busy_o) decoding_o <= decoding_o + 1;
-      if (dut.u_decoder.issue_o) issuing_o <= issuing_o + 1;
+      if (dut.u_datapath.u_decoder.busy_o) decoding_o <= decoding_o + 1;
+      if (dut.u_datapath.u_decoder.issue_o) issuing_o <= issuing_o + 1;
 `endif
     end
   end

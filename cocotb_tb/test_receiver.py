@@ -11,7 +11,7 @@ from cocotb.triggers import ClockCycles, Event, FallingEdge, ReadOnly, Timer
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 from fxmodel.cocotb_tb.bench import PERIOD_NS, Bench, bench, pack, unpack
 
-from fxmodel.hardware.vector_set import Frame
+from fxmodel.hardware.vectors.stored import Frame
 
 _UNKNOWN_DATA = 3
 _FAULTS = {  # by fault_o of fx_receiver_bench.sv

@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from fxmodel.sweep.plots import draw_curve, looks
-from fxmodel.sweep.style import GREY, figure, save
+from fxmodel.plot_style import GREY, figure, save
+from fxmodel.sweep.report.plots import draw_curve, looks
 
 HERE = Path(__file__).parent
 

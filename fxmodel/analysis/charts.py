@@ -8,7 +8,7 @@ import numpy as np
 
 from fxmodel.analysis.information import check_curve, j, j_inverse, mutual_information
 from fxmodel.analysis.surface import Surface, edge_shares
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
 from fxmodel.link.transmitter import transmit

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmodel.analysis.protographs import Ranking, in_setup
-from fxmodel.design import Design
-from fxmodel.design_file import change_design
+from fxmodel.design.overrides import change_design
+from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
-from fxmodel.sweep.counts import Measurement, Stop, as_curve
-from fxmodel.sweep.frames import Point
-from fxmodel.sweep.required import LEAST_ERRORS, STEP_DB, Required, find_required
-from fxmodel.sweep.runner import Runner
+from fxmodel.sweep.measure.counts import Measurement, Stop, as_curve
+from fxmodel.sweep.measure.frames import Point
+from fxmodel.sweep.measure.required import LEAST_ERRORS, STEP_DB, Required, find_required
+from fxmodel.sweep.measure.runner import Runner
 
 FINALISTS = 2  # rivals for each window
 FLOOR_MARGIN_DB = 0.3

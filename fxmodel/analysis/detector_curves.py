@@ -15,7 +15,7 @@ from scipy.special import expit, ndtri
 from fxmodel import rng
 from fxmodel.analysis.cache import cached
 from fxmodel.analysis.information import j_inverse, mutual_information
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.digests import MODEL, source_digest
 from fxmodel.link.channel import Channel, slip_weights
 from fxmodel.link.constellation import Constellation, constellation

@@ -16,7 +16,7 @@ from scipy.special import ndtr
 from fxmodel.analysis.information import MAX_MEAN, j, j_inverse, phi, phi_inverse
 from fxmodel.analysis.surface import Surface
 from fxmodel.codes.build import build_code
-from fxmodel.design import Design, Protograph, ReceiverSpec
+from fxmodel.design.spec import Design, Protograph, ReceiverSpec
 from fxmodel.errors import FxError
 
 MAX_EDGES = 8192

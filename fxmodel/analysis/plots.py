@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from fxmodel import plot_style as style
 from fxmodel.analysis.charts import Chart
 from fxmodel.analysis.detector_curves import DetectorCurve
 from fxmodel.analysis.information import check_curve_inverse
@@ -15,7 +16,6 @@ from fxmodel.analysis.profiles import INFORMATION, Profile
 from fxmodel.analysis.protographs import Ranking
 from fxmodel.analysis.surface import Surface
 from fxmodel.analysis.thresholds import Wave
-from fxmodel.sweep import style
 
 ESN0_LABEL = "Es/N0 (dB)"
 

@@ -15,9 +15,9 @@ from fxmodel.analysis.information import check_curve_inverse
 from fxmodel.analysis.rates import coherent_esn0_db
 from fxmodel.analysis.search import RANGE_DB, least_esn0_db
 from fxmodel.analysis.surface import Surface, edge_shares, node_shares
-from fxmodel.design import Design
-from fxmodel.design_file import change_design
-from fxmodel.design_keys import KEYS
+from fxmodel.design.overrides import change_design
+from fxmodel.design.spec import Design
+from fxmodel.design.tables import KEYS
 from fxmodel.errors import FxError
 
 INFORMATION = np.arange(200) / 200  # where the two curves are compared

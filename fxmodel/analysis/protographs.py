@@ -19,8 +19,8 @@ from fxmodel.analysis.thresholds import (
     chain_thresholds_db,
     window_thresholds_db,
 )
-from fxmodel.design import Design, Protograph
-from fxmodel.design_file import change_design
+from fxmodel.design.overrides import change_design
+from fxmodel.design.spec import Design, Protograph
 from fxmodel.digests import source_digest
 from fxmodel.errors import FxError
 

@@ -13,7 +13,7 @@ from scipy.special import logsumexp, roots_hermite, roots_sh_legendre
 
 from fxmodel.analysis.detector_curves import detector_curve
 from fxmodel.analysis.search import between_decibels, least_esn0_db
-from fxmodel.design import Design, LinkSpec
+from fxmodel.design.spec import Design, LinkSpec
 from fxmodel.errors import FxError
 from fxmodel.link.constellation import constellation
 from fxmodel.link.rate import bits_per_symbol

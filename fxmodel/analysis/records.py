@@ -7,8 +7,8 @@ import numpy as np
 
 from fxmodel.analysis.contest import Contest
 from fxmodel.analysis.protographs import Ranking, protograph_name, ranks
-from fxmodel.sweep.ber import point_record
-from fxmodel.sweep.required import Required
+from fxmodel.sweep.measure.ber import point_record
+from fxmodel.sweep.measure.required import Required
 
 VERSION = 1  # of the protograph search's results.json
 

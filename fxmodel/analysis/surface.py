@@ -10,8 +10,8 @@ from scipy.interpolate import PchipInterpolator
 from fxmodel.analysis.detector_curves import PRIORS, detector_curve
 from fxmodel.analysis.information import j, j_inverse
 from fxmodel.analysis.search import between_decibels
-from fxmodel.design import Design
-from fxmodel.design_keys import unknown
+from fxmodel.design.spec import Design
+from fxmodel.design.values import unknown
 from fxmodel.link.constellation import constellation
 
 MIXTURES = ("information", "mean")

@@ -10,7 +10,7 @@ from fxmodel.analysis.pexit import Chain, Graphs
 from fxmodel.analysis.rates import coherent_esn0_db
 from fxmodel.analysis.search import RANGE_DB, least_esn0_dbs
 from fxmodel.analysis.surface import Surface
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.receiver.arithmetic import is_layered
 
 TARGET_BER = 1e-6

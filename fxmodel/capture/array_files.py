@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from fxmodel.capture.text_table import lines, sample_rows
-from fxmodel.design_keys import shown
+from fxmodel.design.values import shown
 from fxmodel.errors import FxError
 from fxmodel.files import replacing
 

@@ -15,7 +15,7 @@ from fxmodel.capture.levels import (
     nominal_power,
     typical,
 )
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
 from fxmodel.formats import Format
 from fxmodel.link.channel import Channel

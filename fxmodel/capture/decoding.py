@@ -10,7 +10,7 @@ import numpy as np
 from fxmodel.capture.array_files import Source
 from fxmodel.capture.capture import Capture, open_capture
 from fxmodel.codes.encoder import build_encoder
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
 from fxmodel.link.link import build_link
 from fxmodel.native.engine import receive

@@ -7,7 +7,7 @@ import numpy as np
 
 from fxmodel.capture.array_files import Source, array_writer, form_of, name_of, read_bits, regroup
 from fxmodel.codes.encoder import build_encoder
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
 from fxmodel.link.link import build_link, to_time_order
 from fxmodel.link.rate import information_bits

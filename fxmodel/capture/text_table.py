@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from fxmodel.design_keys import shown
+from fxmodel.design.values import shown
 from fxmodel.errors import FxError
 from fxmodel.files import detect_encoding
 

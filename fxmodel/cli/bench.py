@@ -3,9 +3,9 @@
 import argparse
 from dataclasses import asdict
 
+from fxmodel.benchmark import CHAIN_PRESET, Benchmark, run_benchmark
 from fxmodel.cli.common import add_json, number, print_json, print_table, warn
 from fxmodel.errors import FxError
-from fxmodel.sweep.bench import CHAIN_PRESET, Benchmark, run_benchmark
 
 _MOST_SECONDS = 60
 

@@ -5,13 +5,13 @@ from typing import Any
 
 from fxmodel.cli.common import add_design, add_model, add_seed, design_of, print_json, print_table
 from fxmodel.cli.measuring import add_levels, add_stops, add_workers
-from fxmodel.design_file import parse_override
-from fxmodel.design_keys import to_tables
+from fxmodel.design.overrides import parse_override
+from fxmodel.design.tables import to_tables
 from fxmodel.link.rate import bits_per_symbol
-from fxmodel.sweep.ber import DEFAULT_STOP, measure_ber, point_record
-from fxmodel.sweep.counts import Stop
-from fxmodel.sweep.levels import to_esn0_db
-from fxmodel.sweep.text import check_command, point_table, replay_command
+from fxmodel.sweep.measure.ber import DEFAULT_STOP, measure_ber, point_record
+from fxmodel.sweep.measure.counts import Stop
+from fxmodel.sweep.measure.levels import to_esn0_db
+from fxmodel.sweep.report.text import check_command, point_table, replay_command
 
 VERSION = 1
 

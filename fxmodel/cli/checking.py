@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from fxmodel.cli.common import add_design, design_of
-from fxmodel.design import Design
-from fxmodel.design_file import change_design, parse_override
-from fxmodel.hardware.vector_set import read_vectors
+from fxmodel.design.overrides import change_design, parse_override
+from fxmodel.design.spec import Design
+from fxmodel.hardware.vectors.stored import read_vectors
 
 
 def add_design_or_vectors(parser: argparse.ArgumentParser) -> None:

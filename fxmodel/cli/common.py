@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from fxmodel.design import MAX_SEED, MODELS, Design
-from fxmodel.design_file import DEFAULT_PRESET, load_design, parse_override, preset_names
+from fxmodel.design.file import DEFAULT_PRESET, load_design, preset_names
+from fxmodel.design.overrides import parse_override
+from fxmodel.design.spec import MAX_SEED, MODELS, Design
 from fxmodel.errors import FxError
 
 

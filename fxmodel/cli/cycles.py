@@ -5,8 +5,8 @@ import argparse
 from dataclasses import asdict
 
 from fxmodel.cli.common import add_design, design_of, print_json, print_table
-from fxmodel.hardware.cycles import predict_cycles
-from fxmodel.hardware.parameters import rtl_parameters
+from fxmodel.hardware.rtl.cycles import predict_cycles
+from fxmodel.hardware.rtl.parameters import rtl_parameters
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

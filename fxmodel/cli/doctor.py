@@ -53,19 +53,19 @@ def _engine() -> str:
 
 
 def _compiler() -> str:
-    from fxmodel.hardware.tools import cxx_compiler
+    from fxmodel.hardware.tools.programs import cxx_compiler
 
     return cxx_compiler()[1].splitlines()[0]
 
 
 def _python_library() -> str:
-    from fxmodel.hardware.distribution import python_library
+    from fxmodel.hardware.tools.distribution import python_library
 
     return python_library()
 
 
 def _icarus() -> str:
-    from fxmodel.hardware.distribution import icarus_commands, icarus_is_unpacked
+    from fxmodel.hardware.tools.distribution import icarus_commands, icarus_is_unpacked
 
     program = shutil.which("iverilog")
     if program is None and icarus_is_unpacked():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fxmodel.cli.checking import add_design_or_vectors, design_or_vectors
 from fxmodel.cli.common import print_json
-from fxmodel.hardware.export import export_design
+from fxmodel.hardware.export.folder import export_design
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from dataclasses import asdict
 
 from fxmodel.cli.checking import add_design_or_vectors, design_or_vectors
 from fxmodel.cli.common import print_json
-from fxmodel.hardware.hls import simulate_hls
-from fxmodel.hardware.hls_headers import LIBRARIES
+from fxmodel.hardware.hls.headers import LIBRARIES
+from fxmodel.hardware.hls.simulate import simulate_hls
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

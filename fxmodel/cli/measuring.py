@@ -4,8 +4,8 @@ import argparse
 from typing import Any
 
 from fxmodel.cli.common import number, numbers, whole
-from fxmodel.sweep.frames import ENGINES
-from fxmodel.sweep.workers import MAX_JOBS
+from fxmodel.sweep.measure.frames import ENGINES
+from fxmodel.sweep.measure.workers import MAX_JOBS
 
 
 def add_levels(parser: argparse.ArgumentParser, required: bool) -> None:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from fxmodel.cli.common import add_design, design_of, print_json, print_table
-from fxmodel.design import Design
-from fxmodel.design_file import design_toml
-from fxmodel.design_keys import to_tables
+from fxmodel.design.file import design_toml
+from fxmodel.design.spec import Design
+from fxmodel.design.tables import to_tables
 from fxmodel.formats import SCALE_BITS, scale_numerator
 from fxmodel.link.link import build_link
 from fxmodel.link.rate import information_bits

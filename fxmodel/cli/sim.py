@@ -12,10 +12,10 @@ from pathlib import Path
 
 from fxmodel.cli.checking import add_design_or_vectors, design_or_vectors
 from fxmodel.cli.common import print_json, warn
-from fxmodel.hardware.cache import SLOW_STEPS
-from fxmodel.hardware.parameters import TOP
-from fxmodel.hardware.sim import BLOCKS, BenchResult, SimResult, simulate, suspect_files
-from fxmodel.hardware.simulators import SIMULATORS
+from fxmodel.hardware.rtl.parameters import TOP
+from fxmodel.hardware.sim.benches import BLOCKS, BenchResult, SimResult, simulate, suspect_files
+from fxmodel.hardware.sim.simulators import SIMULATORS
+from fxmodel.hardware.tools.cache import SLOW_STEPS
 
 _WAVES = Path("build") / "waves"
 _FIGURES = (

@@ -19,11 +19,11 @@ from fxmodel.cli.common import (
     print_table,
 )
 from fxmodel.cli.measuring import add_levels, add_stops, add_workers, workers_of
-from fxmodel.design_file import parse_override
+from fxmodel.design.overrides import parse_override
 from fxmodel.digests import digest
 from fxmodel.errors import FxError
-from fxmodel.sweep import text
-from fxmodel.sweep.records import Document
+from fxmodel.sweep.report import text
+from fxmodel.sweep.report.records import Document
 from fxmodel.sweep.run import REPORT_FILE, identity, run_sweep
 from fxmodel.sweep.spec import Sweep
 from fxmodel.sweep.sweep_file import is_sweep_file, load_sweep, parse_vary

@@ -8,10 +8,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 from fxmodel.cli.common import add_design, design_of, print_json, print_table
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
-from fxmodel.hardware.synth import TARGETS, synthesize
-from fxmodel.hardware.synth_timing import ROUTABLE, place_and_route
+from fxmodel.hardware.synth.area import TARGETS, synthesize
+from fxmodel.hardware.synth.timing import ROUTABLE, place_and_route
 
 _UNITS = {
     "xilinx": "7-series: 6-input LUTs, with ram_luts on top; RAM blocks of 18 kbit",

@@ -17,10 +17,14 @@ from fxmodel.cli.common import (
     whole,
 )
 from fxmodel.cli.decode import add_capture
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
-from fxmodel.hardware.vector_set import MANIFEST, VectorSet
-from fxmodel.hardware.vectors import write_capture_vectors, write_frame_vectors, write_vectors
+from fxmodel.hardware.vectors.golden import (
+    write_capture_vectors,
+    write_frame_vectors,
+    write_vectors,
+)
+from fxmodel.hardware.vectors.stored import MANIFEST, VectorSet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

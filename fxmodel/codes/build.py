@@ -13,7 +13,7 @@ from fxmodel.codes.code_file import read_code
 from fxmodel.codes.graph import Graph, block_graph, coupled_graph
 from fxmodel.codes.profile import column_counts, is_capped, profile_rows
 from fxmodel.codes.shifts import check_density, choose_shifts
-from fxmodel.design import CodeSpec
+from fxmodel.design.spec import CodeSpec
 from fxmodel.errors import FxError
 
 MAX_SQUARED_DEGREES = 1 << 20  # summed over the circulant columns: what the search takes time for

@@ -8,7 +8,7 @@ from math import gcd
 import numpy as np
 
 from fxmodel import rng
-from fxmodel.design import Protograph
+from fxmodel.design.spec import Protograph
 
 COUPLED_SPACING = 12  # rows between two that share a column, so that a pipeline need not stall
 BLOCK_SPACING = 3

@@ -5,7 +5,7 @@ from math import gcd
 import numpy as np
 
 from fxmodel.codes.code import Code
-from fxmodel.design import MAX_CIRCULANT
+from fxmodel.design.spec import MAX_CIRCULANT
 
 
 def unroll(code: Code, positions: int) -> Code:

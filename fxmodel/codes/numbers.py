@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fxmodel.design import MAX_POSITION_BITS
+from fxmodel.design.spec import MAX_POSITION_BITS
 from fxmodel.errors import FxError
 from fxmodel.files import read_text
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from fxmodel.design import CodeSpec
+from fxmodel.design.spec import CodeSpec
 from fxmodel.errors import FxError
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fxmodel.codes.code import Code
 from fxmodel.codes.numbers import MAX_FILE_BYTES, Numbers
-from fxmodel.design import MAX_CIRCULANT
+from fxmodel.design.spec import MAX_CIRCULANT
 from fxmodel.errors import FxError
 
 _HEAD = 3

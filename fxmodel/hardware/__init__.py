@@ -1,1 +1,1 @@
-"""From a design to hardware: vectors, RTL parameters, simulators and synthesis."""
+"""From a design to hardware, a folder for each step."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fxmodel import rng
-from fxmodel.design import ESN0_RANGE_DB, LinkSpec
+from fxmodel.design.spec import ESN0_RANGE_DB, LinkSpec
 from fxmodel.errors import FxError
 from fxmodel.link.constellation import constellation
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fxmodel.codes.build import build_code
 from fxmodel.codes.code import Code
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.link.constellation import Constellation, constellation
 from fxmodel.link.interleaver import Interleaver, build_interleaver
 

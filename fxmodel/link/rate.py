@@ -3,7 +3,7 @@
 import math
 
 from fxmodel.codes.encoder import build_encoder
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.link.link import build_link
 
 

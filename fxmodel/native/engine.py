@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fxmodel.design import MAX_SEED, MAX_WINDOW, Design
+from fxmodel.design.spec import MAX_SEED, MAX_WINDOW, Design
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import Link, build_link

@@ -9,7 +9,7 @@ from fxmodel import rng
 from fxmodel.codes.code import Code
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.codes.stage import Stage
-from fxmodel.design import MODELS, Design
+from fxmodel.design.spec import MODELS, Design
 from fxmodel.formats import scale_numerator
 from fxmodel.link.channel import Channel
 from fxmodel.link.interleaver import FILLER

@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from fxmodel.design import MODELS, Design
-from fxmodel.design_keys import unknown
+from fxmodel.design.spec import MODELS, Design
+from fxmodel.design.values import unknown
 from fxmodel.errors import FxError
 from fxmodel.formats import rescale, round_away
 from fxmodel.link.link import build_link

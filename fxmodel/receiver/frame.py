@@ -6,7 +6,7 @@ from itertools import tee
 import numpy as np
 
 from fxmodel.codes.encoder import build_encoder
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
 from fxmodel.link.rate import information_bits

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxmodel.design import MODELS, Design
-from fxmodel.design_keys import unknown
+from fxmodel.design.spec import MODELS, Design
+from fxmodel.design.values import unknown
 from fxmodel.link.channel import Channel, slip_weights
 from fxmodel.link.constellation import constellation
 from fxmodel.receiver.widths import derive_widths

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.link.channel import slip_weights
 from fxmodel.link.link import Link
 from fxmodel.link.transmitter import states_and_labels

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fxmodel.design import Design
+from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
 from fxmodel.formats import Format
 from fxmodel.link.link import Link, build_link

@@ -1,1 +1,1 @@
-"""Error-rate measurement, from one frame to a whole sweep."""
+"""Error rates: `measure` counts them, `search` compares designs by them, `report` shows them."""

@@ -5,19 +5,26 @@ import math
 from dataclasses import asdict
 from pathlib import Path
 
-from fxmodel.design_file import save_design
+from fxmodel.design.file import save_design
 from fxmodel.digests import digest
 from fxmodel.errors import FxError
 from fxmodel.files import write_text
 from fxmodel.link.rate import information_bits
-from fxmodel.sweep.frames import Point, placeless
-from fxmodel.sweep.outcome import grid_levels, measure_variants
-from fxmodel.sweep.records import DESIGN_FILE, Document, Limit, document, points_csv, variants_csv
-from fxmodel.sweep.required import LEAST_ERRORS
-from fxmodel.sweep.runner import open_runner
-from fxmodel.sweep.search import candidates, pick, search_format, split_axes
+from fxmodel.sweep.measure.frames import Point, placeless
+from fxmodel.sweep.measure.required import LEAST_ERRORS
+from fxmodel.sweep.measure.runner import open_runner
+from fxmodel.sweep.report.records import (
+    DESIGN_FILE,
+    Document,
+    Limit,
+    document,
+    points_csv,
+    variants_csv,
+)
+from fxmodel.sweep.search.formats import candidates, pick, search_format, split_axes
+from fxmodel.sweep.search.outcome import grid_levels, measure_variants
+from fxmodel.sweep.search.variants import Variant, choices, variants
 from fxmodel.sweep.spec import Sweep
-from fxmodel.sweep.variants import Variant, choices, variants
 
 REPORT_FILE = "report.html"
 _OUTPUTS = ("results.json", "points.csv", "variants.csv", REPORT_FILE, DESIGN_FILE)
@@ -55,7 +62,7 @@ def identity(sweep: Sweep) -> str:
 
 
 def _write(folder: Path, results: Document) -> None:
-    from fxmodel.sweep.report import report_html  # matplotlib is slow to import
+    from fxmodel.sweep.report.page import report_html  # matplotlib is slow to import
 
     write_text(folder / "results.json", json.dumps(results, indent=1) + "\n")
     write_text(folder / "points.csv", points_csv(results))

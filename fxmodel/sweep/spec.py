@@ -6,21 +6,14 @@ from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from fxmodel.design import ESN0_RANGE_DB, MAX_SEED, MODELS
-from fxmodel.design_file import DEFAULT_PRESET, preset_names
-from fxmodel.design_keys import (
-    KEYS,
-    SECTIONS,
-    checked_number,
-    checked_word,
-    lower_keys,
-    shown,
-    unknown,
-)
+from fxmodel.design.file import DEFAULT_PRESET, preset_names
+from fxmodel.design.spec import ESN0_RANGE_DB, MAX_SEED, MODELS
+from fxmodel.design.tables import KEYS, SECTIONS
+from fxmodel.design.values import checked_number, checked_word, lower_keys, shown, unknown
 from fxmodel.errors import FxError
-from fxmodel.sweep.counts import Stop
-from fxmodel.sweep.levels import SYMBOL_RATE_GBD
-from fxmodel.sweep.required import default_stop
+from fxmodel.sweep.measure.counts import Stop
+from fxmodel.sweep.measure.levels import SYMBOL_RATE_GBD
+from fxmodel.sweep.measure.required import default_stop
 
 MAX_VARIANTS = 10_000
 MAX_LEVELS = 1000

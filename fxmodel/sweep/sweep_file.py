@@ -5,8 +5,10 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from fxmodel.design_file import parse_value, read_toml
-from fxmodel.design_keys import SECTIONS, shown, take_version, unknown
+from fxmodel.design.file import read_toml
+from fxmodel.design.overrides import parse_value
+from fxmodel.design.tables import SECTIONS
+from fxmodel.design.values import shown, take_version, unknown
 from fxmodel.errors import FxError
 from fxmodel.sweep.spec import Sweep, by_key, design_source
 

@@ -4,15 +4,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fxmodel.analysis.page import Page
-from fxmodel.analysis.reproduce_simulated import (
+from fxmodel.analysis.studies.page import Page
+from fxmodel.analysis.studies.simulated import (
     curve_plot,
     curve_table,
     measure_curves,
     required_range_db,
 )
-from fxmodel.design_file import load_design
-from fxmodel.sweep.runner import open_runner
+from fxmodel.design.file import load_design
+from fxmodel.sweep.measure.runner import open_runner
 
 SMALL_FAMILY = (
     *("analyze", "protographs", "sc-w7", "--model", "reference", "--windows", "3x4", "--slips", 0),

@@ -7,7 +7,7 @@ from fxmodel.analysis.detector_curves import MaxStar, curve_key, detector_curve
 from fxmodel.analysis.information import j, j_inverse, mutual_information
 from fxmodel.analysis.search import between_decibels, least_esn0_db, least_esn0_dbs
 from fxmodel.analysis.surface import Surface
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link

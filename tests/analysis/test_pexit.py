@@ -1,15 +1,16 @@
 import numpy as np
 import pytest
 
-from fxmodel.analysis.chapter import WAVE_ESN0_DB, wave_design
 from fxmodel.analysis.charts import exit_chart
 from fxmodel.analysis.information import j, j_inverse, phi, phi_inverse
 from fxmodel.analysis.pexit import Chain, Graphs
+from fxmodel.analysis.studies.chapter import WAVE_ESN0_DB, wave_design
 from fxmodel.analysis.surface import Surface
 from fxmodel.analysis.thresholds import chain_thresholds_db, decoding_wave, window_thresholds_db
-from fxmodel.design_file import change_design, load_design
-from fxmodel.sweep.ber import measure_ber
-from fxmodel.sweep.counts import Stop
+from fxmodel.design.file import load_design
+from fxmodel.design.overrides import change_design
+from fxmodel.sweep.measure.ber import measure_ber
+from fxmodel.sweep.measure.counts import Stop
 
 TWO_ROWS = [[[1, 2, 0, 1], [1, 0, 1, 0]], [[0, 0, 1, 2], [1, 1, 2, 1]]]
 TABLE_ERROR = 3e-4  # `Chain` looks its functions up by 11 fraction bits

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from fxmodel.analysis.chapter import PRINTED_PROFILES, Case, our_profile
 from fxmodel.analysis.information import check_curve, j, j_inverse
 from fxmodel.analysis.profiles import (
     optimize_profile,
@@ -11,12 +10,13 @@ from fxmodel.analysis.profiles import (
     search_profile,
 )
 from fxmodel.analysis.rates import coherent_esn0_db
+from fxmodel.analysis.studies.chapter import PRINTED_PROFILES, Case, our_profile
 from fxmodel.analysis.surface import Surface
 from fxmodel.codes.build import build_code
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.errors import FxError
-from fxmodel.sweep.ber import measure_ber
-from fxmodel.sweep.counts import Stop
+from fxmodel.sweep.measure.ber import measure_ber
+from fxmodel.sweep.measure.counts import Stop
 
 GRAY = Case("gray", "partial", False)
 

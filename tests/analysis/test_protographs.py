@@ -16,9 +16,10 @@ from fxmodel.analysis.protographs import (
 )
 from fxmodel.analysis.surface import Surface
 from fxmodel.analysis.thresholds import chain_thresholds_db, window_thresholds_db
-from fxmodel.design import CodeSpec
-from fxmodel.design_file import change_design, load_design
-from fxmodel.sweep.required import Required
+from fxmodel.design.file import load_design
+from fxmodel.design.overrides import change_design
+from fxmodel.design.spec import CodeSpec
+from fxmodel.sweep.measure.required import Required
 
 
 def test_enumeration_equals_brute_force():

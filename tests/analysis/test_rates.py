@@ -3,7 +3,6 @@ import pytest
 from scipy.special import roots_hermite, softmax
 from scipy.stats import entropy
 
-from fxmodel.analysis.chapter import single_figures
 from fxmodel.analysis.information import j
 from fxmodel.analysis.rates import (
     achievable_rate,
@@ -12,8 +11,9 @@ from fxmodel.analysis.rates import (
     limit_esn0_db,
     required_esn0_db,
 )
-from fxmodel.design import LinkSpec
-from fxmodel.design_file import load_design
+from fxmodel.analysis.studies.chapter import single_figures
+from fxmodel.design.file import load_design
+from fxmodel.design.spec import LinkSpec
 from fxmodel.link.constellation import constellation
 
 # Three standard deviations: over 16 seeds the separate rate scatters by 0.0015 bit, with no bias.

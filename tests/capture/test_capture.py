@@ -10,7 +10,7 @@ from fxmodel.capture.array_files import read_bits, read_samples
 from fxmodel.capture.capture import open_capture
 from fxmodel.capture.decoding import decode, decode_positions
 from fxmodel.capture.encoding import encode
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.errors import FxError
 from fxmodel.formats import Format
 from fxmodel.link.channel import Channel

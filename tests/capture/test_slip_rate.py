@@ -4,7 +4,7 @@ import pytest
 from fxmodel.capture.capture import open_capture
 from fxmodel.capture.decoding import decode_positions
 from fxmodel.capture.encoding import encode
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link, to_time_order
 from fxmodel.link.rate import information_bits

@@ -11,8 +11,8 @@ from fxmodel.codes.girth import girth
 from fxmodel.codes.graph import Graph
 from fxmodel.codes.profile import column_counts
 from fxmodel.codes.walks import closed_walks, shift_sums
-from fxmodel.design import CodeSpec
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
+from fxmodel.design.spec import CodeSpec
 from fxmodel.errors import FxError
 
 TWO_ROWS = (((1, 0, 1, 2), (0, 1, 1, 0)), ((1, 1, 0, 0), (1, 1, 1, 1)))

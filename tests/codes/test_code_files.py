@@ -12,7 +12,7 @@ from fxmodel.codes.build import build_code
 from fxmodel.codes.code_file import read_code, write_code
 from fxmodel.codes.describe import describe_code
 from fxmodel.codes.encoder import build_encoder
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.errors import FxError
 
 HAMMING = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]], np.uint8)

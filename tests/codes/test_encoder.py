@@ -7,8 +7,8 @@ from codes.rows import code_from_rows
 
 from fxmodel.codes.build import build_code
 from fxmodel.codes.encoder import build_encoder
-from fxmodel.design import CodeSpec
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
+from fxmodel.design.spec import CodeSpec
 from fxmodel.errors import FxError
 
 WEIGHT_3 = [column for column in itertools.product(range(4), repeat=3) if sum(column) == 3]

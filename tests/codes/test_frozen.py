@@ -8,7 +8,7 @@ import pytest
 from fxmodel import rng
 from fxmodel.codes.build import build_code
 from fxmodel.codes.encoder import build_encoder
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 
 
 @pytest.mark.parametrize(

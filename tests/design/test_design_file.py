@@ -3,14 +3,8 @@ import random
 
 import pytest
 
-from fxmodel.design_file import (
-    change_design,
-    design_toml,
-    load_design,
-    parse_override,
-    preset_names,
-    save_design,
-)
+from fxmodel.design.file import design_toml, load_design, preset_names, save_design
+from fxmodel.design.overrides import change_design, parse_override
 from fxmodel.errors import FxError
 
 TEXT = """\

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from fxpmath import Fxp
 
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.errors import FxError
 from fxmodel.formats import Format, rescale, round_away
 from fxmodel.receiver.arithmetic import Fixed

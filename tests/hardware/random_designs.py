@@ -5,7 +5,8 @@ import random
 from codes.rows import code_from_rows
 
 from fxmodel.codes.code_file import write_code
-from fxmodel.design_file import change_design, load_design
+from fxmodel.design.file import load_design
+from fxmodel.design.overrides import change_design
 from fxmodel.link.link import build_link
 from fxmodel.receiver.widths import derive_widths
 

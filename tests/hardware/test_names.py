@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from fxmodel.hardware.sim import BLOCKS
+from fxmodel.hardware.sim.benches import BLOCKS
 
 ROOT = Path(__file__).parents[2]
 FOLDERS = ("fxmodel", "fxmodel/native", "rtl_ref/hls", "rtl_ref", "cocotb_tb")
@@ -16,4 +16,4 @@ def test_the_table_has_every_block_and_only_files_that_exist():
     for _, *cells in rows:
         for folder, cell in zip(FOLDERS, cells, strict=True):
             names = re.findall(r"`(\S+\.(?:py|[ch]pp|sv))`", cell)
-            assert cell.startswith("none") or (ROOT / folder / names[0]).is_file(), cell
+            assert cell.startswith("none") or any((ROOT / folder).rglob(names[0])), cell

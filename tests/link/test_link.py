@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from codes.rows import code_from_rows
 
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.link.channel import Channel, slip_weights
 from fxmodel.link.constellation import constellation
 from fxmodel.link.interleaver import FILLER, build_interleaver

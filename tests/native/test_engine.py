@@ -9,8 +9,8 @@ from itertools import islice, repeat
 import numpy as np
 import pytest
 
-from fxmodel.design import MODELS
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
+from fxmodel.design.spec import MODELS
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link

@@ -7,7 +7,7 @@ import pytest
 from codes.rows import code_from_rows
 
 from fxmodel.codes.encoder import build_encoder
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.errors import FxError
 from fxmodel.link import link as link_module
 from fxmodel.link.channel import Channel

@@ -11,8 +11,8 @@ import pytest
 import fxmodel
 from fxmodel import analysis
 from fxmodel.cli.main import COMMANDS
-from fxmodel.design_file import preset_names
-from fxmodel.design_keys import KEYS
+from fxmodel.design.file import preset_names
+from fxmodel.design.tables import KEYS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,10 +5,10 @@ ROOT = Path(__file__).parents[2]
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
 
 
-def test_a_change_to_any_file_of_the_engine_rebuilds_it():
+def test_every_source_of_the_engine_is_built():
     (engine,) = SETUP["ext-modules"]
-    found = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("fxmodel/native/*pp")}
-    assert {*engine["sources"], *engine["depends"]} == found
+    found = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("fxmodel/native/**/*.cpp")}
+    assert set(engine["sources"]) == found
 
 
 def test_every_package_ships():

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.link.channel import Channel
 from fxmodel.link.constellation import constellation
 from fxmodel.receiver.demapper import demap

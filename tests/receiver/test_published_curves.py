@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.link.link import build_link
 from fxmodel.link.rate import information_bits
 from fxmodel.native.engine import run_frames

@@ -12,7 +12,7 @@ from codes.rows import code_from_rows
 
 from fxmodel.codes.code_file import write_code
 from fxmodel.codes.encoder import build_encoder
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
 from fxmodel.link.transmitter import transmit

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fxmodel.link.rate import information_bits
-from fxmodel.sweep.frames import Batch
+from fxmodel.sweep.measure.frames import Batch
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def channel_law(monkeypatch):
                 point.key, frames.start, errors, [1] * len(frames), clips, len(frames) / 1e3
             )
 
-        monkeypatch.setattr("fxmodel.sweep.runner.run_batch", run_batch)
+        monkeypatch.setattr("fxmodel.sweep.measure.runner.run_batch", run_batch)
         return calls
 
     return install

@@ -12,12 +12,12 @@ import psutil
 import pytest
 
 from fxmodel.cli.main import main
-from fxmodel.design_file import load_design
+from fxmodel.design.file import load_design
 from fxmodel.errors import FxError
-from fxmodel.sweep import frames as frames_module
-from fxmodel.sweep.counts import Stop
-from fxmodel.sweep.frames import Point
-from fxmodel.sweep.runner import open_runner
+from fxmodel.sweep.measure import frames as frames_module
+from fxmodel.sweep.measure.counts import Stop
+from fxmodel.sweep.measure.frames import Point
+from fxmodel.sweep.measure.runner import open_runner
 
 SWEEP = (
     *("sweep", "tiny", "--vary", "format.message_bits=4,5", "--baselines", "float"),

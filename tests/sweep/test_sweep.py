@@ -11,16 +11,17 @@ from xml.etree import ElementTree
 import pytest
 from matplotlib.figure import Figure
 
-from fxmodel.design_file import load_design, parse_override, save_design
-from fxmodel.design_keys import from_tables
-from fxmodel.hardware.vector_set import read_vectors
+from fxmodel.design.file import load_design, save_design
+from fxmodel.design.overrides import parse_override
+from fxmodel.design.tables import from_tables
+from fxmodel.hardware.vectors.stored import read_vectors
 from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.widths import memory_bits
-from fxmodel.sweep.plots import draw_curve
+from fxmodel.sweep.report.plots import draw_curve
+from fxmodel.sweep.report.text import recommendation_text, summary_table
 from fxmodel.sweep.run import run_sweep
+from fxmodel.sweep.search.variants import simulated
 from fxmodel.sweep.spec import Sweep
-from fxmodel.sweep.text import recommendation_text, summary_table
-from fxmodel.sweep.variants import simulated
 
 LONG = {"code.positions": 1000}
 BOTH = {"link.gamma": [0, 0.2]}

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from fxmodel.design_file import load_design, save_design
+from fxmodel.design.file import load_design, save_design
 from fxmodel.errors import FxError
 from fxmodel.sweep.run import identity, run_sweep
 from fxmodel.sweep.spec import Sweep

@@ -1,0 +1,1 @@
+"""The studies that set our figures beside the published ones."""

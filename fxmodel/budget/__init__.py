@@ -1,0 +1,1 @@
+"""Error rates below the reach of counting: stalls, residual errors and the outer code."""

@@ -1,0 +1,1 @@
+"""A design's keys, their file form and overrides."""

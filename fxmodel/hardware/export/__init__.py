@@ -1,0 +1,1 @@
+"""The hand-off folder that stands alone."""

@@ -1,0 +1,1 @@
+"""The HLS C++ of a design, and its C simulation."""

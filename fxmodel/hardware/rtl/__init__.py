@@ -1,0 +1,1 @@
+"""What the RTL is built from: its parameters, package and schedule, and its clock counts."""

@@ -1,0 +1,1 @@
+"""Area and clock rate of the RTL, from open synthesis tools."""

@@ -1,0 +1,1 @@
+"""Outside programs: finding, fetching and running them, and keeping what they make."""

@@ -1,0 +1,1 @@
+"""Golden vectors: made from the model alone, stored and read back."""

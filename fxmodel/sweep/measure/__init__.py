@@ -1,0 +1,1 @@
+"""Counting errors: frames, stopping rules, intervals, workers and their journal."""

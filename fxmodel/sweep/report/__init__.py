@@ -1,0 +1,1 @@
+"""A sweep's results as JSON, CSV, text, plots and one HTML page."""

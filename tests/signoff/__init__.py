@@ -1,0 +1,1 @@
+"""What maintainers run on the RTL: lint, coverage, proofs and mutants. It does not ship."""

@@ -1,0 +1,99 @@
+import re
+
+import pytest
+
+from fxmodel.design.file import load_design
+from fxmodel.errors import FxError
+from fxmodel.hardware.rtl.parameters import RTL_FOLDER
+from signoff import formal
+from signoff.formal import SPECIFICATIONS, Proof, proofs_of, prove
+
+pytestmark = pytest.mark.flow
+
+SMALL = {"code.protograph": [[1, 1, 1], [2, 2, 2]], "code.lift": 4, "receiver.window": 2}
+
+# The module, the old and the new text, and the assertion that must fail.
+FAULTS = [
+    ("fx_saturate", " && |value[OUT_BITS-2:0]", "", "clipped"),
+    ("fx_rescale", "FINE_BITS'(127)", "FINE_BITS'(128)", "rescaled"),
+    ("fx_correct", "BIAS = 128", "BIAS = 127", "corrected"),
+    ("fx_two_min", "= b_min1 < a_min1", "= b_min1 <= a_min1", "index_of_least"),
+    ("fx_two_min", "? b_min2 : a_min1", "? b_min2 : a_min2", "second_least"),
+    ("fx_message", "? -size", "? ~size", "expanded"),
+    ("fx_rotator", "stage < STAGES;", "stage < STAGES - 1;", "rotated"),
+    ("fx_convolve", "difference[BITS-1] ?", "a < b ?", "convolved"),
+    ("fx_fifo", " || valid_o && !ready_i", "", "held_while_stalled|lemma"),
+    ("fx_fifo", "valid_i && ready_o", "valid_i", "lemma|in_order"),
+    ("fx_input", "!full_q && !padding_q", "!full_q", "ready_until_whole_or_ended"),
+    ("fx_input", "if (first_q) begin", "begin", "settings_from_first_beat"),
+    ("fx_output", " && (!ends || judged_q)", "", r"\w+"),
+    ("fx_output", " && !under_way_q[$clog2(DEPTH)]", "", "lemma_room"),
+    ("fx_window", "(new_frame || !ended_q)", "1'b1", "frames_do_not_mix"),
+    ("fx_window", "!decode_o || decode_ready_i", "1'b1", "job_held_while_stalled"),
+]
+
+
+@pytest.fixture(scope="module")
+def proofs():
+    """One for each module, with both scales in use."""
+    design = load_design("tiny", SMALL | {"format.scale": 0.75, "format.detector_scale": 0.75})
+    return {proof.module: proof for proof in reversed(proofs_of(design))}
+
+
+def changed(path, old, new):
+    text = path.read_text()
+    assert text.count(old) == 1
+    return {path.name: text.replace(old, new).encode()}
+
+
+def test_every_specification_is_used_and_has_a_fault(proofs):
+    specified = {path.stem.removesuffix("_proof") for path in SPECIFICATIONS.glob("*_proof.sv")}
+    assert specified == set(proofs) == {fault[0] for fault in FAULTS}
+
+
+def test_parameters_are_those_of_the_elaborated_rtl():
+    design = load_design("tiny", {"format.message_bits": 4, "format.scale": 0.75})
+    found = {str(proof) for proof in proofs_of(design)}
+    assert "fx_correct (IN_BITS=7, SIZE_BITS=3, SCALE=192, OFFSET=1)" in found
+    assert "fx_rotator (LANES=11, BITS=7, BACK=0)" in found
+
+
+@pytest.mark.parametrize(("module", "old", "new", "label"), FAULTS)
+def test_a_planted_fault_fails_its_proof(proofs, module, old, new, label):
+    problem = prove(proofs[module], changed(next(RTL_FOLDER.rglob(f"{module}.sv")), old, new))
+    assert re.match(rf"({label})\w* fails", problem or "proved")
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new"),
+    [
+        ("fx_two_min", "a_min1 <= a_min2 &&", "a_min1 <= a_min2 && a_min1 > a_min2 &&"),
+        ("fx_fifo", "reset || !started_q", "1'b1"),
+    ],
+)
+def test_a_proof_about_nothing_is_refused(proofs, module, old, new):
+    specification = changed(SPECIFICATIONS / f"{module}_proof.sv", old, new)
+    assert prove(proofs[module], specification).startswith("vacuous")
+
+
+def test_registers_start_with_any_contents(proofs):
+    unreset = changed(SPECIFICATIONS / "fx_fifo_proof.sv", "reset || !started_q", "reset")
+    assert prove(proofs["fx_fifo"], unreset).endswith("fails at clock 1")
+
+
+def test_an_assertion_that_is_not_in_the_circuit_is_refused(proofs):
+    specification = changed(SPECIFICATIONS / "fx_saturate_proof.sv", "clipped :", "// clipped :")
+    with pytest.raises(FxError, match="at least one assert"):
+        prove(proofs["fx_saturate"], specification)
+
+
+def test_the_command_fails_if_one_proof_does(monkeypatch, capsys):
+    cell = Proof("fx_saturate", (("IN_BITS", 6), ("OUT_BITS", 4)))
+    monkeypatch.setattr(formal, "standard_proofs", lambda: [cell])
+    assert formal.main([]) == 0
+    assert capsys.readouterr().out.endswith("proved\nPASS: proved 1 of 1\n")
+    fault = changed(RTL_FOLDER / "common/fx_saturate.sv", *FAULTS[0][1:3])
+    monkeypatch.setattr(formal, "prove", lambda proof: prove(proof, fault))
+    assert formal.main([]) == 1
+    assert capsys.readouterr().out.endswith("clipped fails\nFAIL: proved 0 of 1\n")
+    assert formal.main(["no-such-design"]) == 2

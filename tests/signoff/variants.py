@@ -1,0 +1,47 @@
+"""Small designs that between them use every part of the RTL, for lint, coverage and mutants."""
+
+from typing import Any
+
+from fxmodel.design.file import load_design
+from fxmodel.design.spec import Design
+from fxmodel.hardware.tools.cache import cached
+
+# Uneven rows, columns of degree 2 and 3, and an odd number of them sent.
+_PUNCTURED = """8 3 5
+0 1 -1 3 2 4 0 2
+2 -1 0 -1 3 1 -1 -1
+4 3 1 0 -1 -1 2 0
+0 1 1 1 1 1 1 1
+"""
+
+VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "tiny": ("tiny", {}),
+    "tiny-block": ("tiny-block", {}),
+    "narrow": (
+        "tiny-block",
+        {
+            "link.mapping": "natural",
+            "format.total_bits": 5,
+            "format.prior_bits": 4,
+            "format.message_bits": 4,
+            "format.scale": 0.75,
+            "format.detector_scale": 0.875,
+        },
+    ),
+    "16qam": ("tiny-block", {"link.modulation": "16qam"}),
+    "coherent": ("tiny-block", {"link.mapping": "none", "link.gamma": 0, "hardware.circulants": 3}),
+    "wide": ("tiny", {"hardware.circulants": 6}),
+    "doubled": (
+        "tiny",
+        {"code.protograph": [[2, 1, 1], [1, 1, 2]], "code.lift": 1, "code.circulant": 19},
+    ),
+    "punctured": ("punctured.qc", {"receiver.iterations": 3}),
+}
+
+
+def variant(name: str) -> Design:
+    source, changes = VARIANTS[name]
+    if source.endswith(".qc"):
+        folder = cached("codes", _PUNCTURED, lambda made: (made / source).write_text(_PUNCTURED))
+        return load_design(folder / source, changes)
+    return load_design(source, changes)
