@@ -1,1 +1,1 @@
-"""What the RTL is built from: its parameters, package and schedule, and its clock counts."""
+"""What the RTL is built from: its ports, parameters and package, and its clock counts."""

@@ -16,14 +16,15 @@ from fxmodel.design.spec import Design
 from fxmodel.design.values import shown, unknown
 from fxmodel.errors import FxError
 from fxmodel.files import replacing
+from fxmodel.hardware.rtl.datapath import RtlParameters
 from fxmodel.hardware.rtl.parameters import (
     TOP,
-    RtlParameters,
     check_rtl,
     module_paths,
     reference_files,
     rtl_parameters,
 )
+from fxmodel.hardware.rtl.serial.parameters import serial_parameters
 from fxmodel.hardware.sim.simulators import SIMULATORS, Build, run_program
 from fxmodel.hardware.vectors.golden import cached_vectors
 from fxmodel.hardware.vectors.stored import VectorSet, read_vectors
@@ -214,7 +215,7 @@ def run_benches(
         "constants": rtl.constants,
         "cut_frames": not own,
         "resets": 1 if base.optimize or base.simulator == "icarus" else 16,  # many, where quick
-        "places": rtl.layout.places,
+        "places": serial_parameters(design).layout.places,
         "patience": 4 * slowness * (stops * _stop_clocks(design, vectors) + shape["symbols"]),
         "block_patience": 16 * (shape["memory"] + 1) * (shape["edges"] + shape["columns"] + 64),
     }

@@ -9,7 +9,7 @@ from codes.rows import code_from_rows
 
 from fxmodel.design.file import load_design
 from fxmodel.hardware.rtl.parameters import rtl_parameters
-from fxmodel.hardware.rtl.schedule import IDLE, build_schedule, write_clocks
+from fxmodel.hardware.rtl.serial.schedule import IDLE, build_schedule, write_clocks
 from fxmodel.link.link import build_link
 
 

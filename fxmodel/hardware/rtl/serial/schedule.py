@@ -1,4 +1,4 @@
-"""Where each column's totals lie in the RTL, and on which clock the decoder reads each circulant.
+"""On which clock the decoder reads each circulant.
 
 A row's result does not depend on the order of its edges, so they are packed freely into beats. The
 timing is then fixed: idle clocks keep every read behind the writes that it depends on.
@@ -11,7 +11,6 @@ from itertools import count, groupby
 import numpy as np
 
 from fxmodel.codes.code import Code
-from fxmodel.design.spec import Design
 
 IDLE = -1  # in place of an edge
 
@@ -54,31 +53,6 @@ def tree_clocks(circulants: int) -> int:
 def write_clocks(circulants: int) -> int:
     """Beat i of a row can be read again this long, plus i, after the read of the row's last."""
     return _PIPELINE_CLOCKS + tree_clocks(circulants)
-
-
-def _protograph_colours(design: Design) -> np.ndarray:
-    """The lifting gives a row e columns that differ in `copy mod e` for a protograph entry e."""
-    most = np.array(design.code.protograph).max(axis=(0, 1))
-    copies = np.arange(design.code.lift) % most[:, None]
-    return ((np.cumsum(most) - most)[:, None] + copies).ravel()
-
-
-def _greedy_colours(code: Code, colours: int) -> np.ndarray:
-    """Each column takes the colour that its rows have least of, the busiest columns first."""
-    held = np.zeros((code.rows, colours), int)
-    by_column = np.argsort(code.edges[:, 1], kind="stable")
-    rows = np.split(code.edge_rows[by_column], np.cumsum(code.variable_degrees)[:-1])
-    chosen = np.zeros(code.columns, int)
-    for column in np.argsort(-code.variable_degrees, kind="stable"):
-        chosen[column] = (held[rows[column]] ** 2).sum(axis=0).argmin()
-        held[rows[column], chosen[column]] += 1
-    return chosen
-
-
-def column_groups(design: Design, code: Code, bits: np.ndarray, circulants: int) -> np.ndarray:
-    """The RAM of each column. Its columns have totals of equal `bits`, and seldom share a row."""
-    colours = _protograph_colours(design) if design.coupled else _greedy_colours(code, circulants)
-    return np.unique(bits * circulants + colours % circulants, return_inverse=True)[1]
 
 
 def _uses(code: Code) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,1 @@
+"""The serial datapath: its sizes, tables, decoding schedule and clock counts."""
