@@ -20,16 +20,12 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def pytest_collection_modifyitems(config, items):
-    if config.getoption("--references") is None:
-        needing = [item for item in items if "references" in item.fixturenames]
-        items[:] = [item for item in items if item not in needing]
-        config.hook.pytest_deselected(items=needing)
-
-
 @pytest.fixture(scope="session")
 def references(request):
-    return Path(request.config.getoption("--references")).resolve()
+    folder = request.config.getoption("--references")
+    if folder is None:
+        pytest.skip("needs the public matrices of docs/codes.md: give --references DIR")
+    return Path(folder).resolve()
 
 
 class Cli:
