@@ -6,7 +6,12 @@ from typing import Any
 from fxmodel.cli.common import add_design, add_model, add_seed, design_of, print_json, print_table
 from fxmodel.cli.measuring import add_levels, add_stops, add_workers
 from fxmodel.design.overrides import parse_override
+from fxmodel.design.spec import Design
 from fxmodel.design.tables import to_tables
+from fxmodel.errors import FxError
+from fxmodel.hardware.rtl.parameters import check_rtl
+from fxmodel.hardware.vectors.golden import MAX_SET_BITS
+from fxmodel.link.link import build_link
 from fxmodel.link.rate import bits_per_symbol
 from fxmodel.sweep.measure.ber import DEFAULT_STOP, measure_ber, point_record
 from fxmodel.sweep.measure.counts import Stop
@@ -33,10 +38,20 @@ def _stop(args: argparse.Namespace) -> Stop:
     return Stop(bits=DEFAULT_STOP.bits, frame_errors=args.errors or DEFAULT_STOP.frame_errors)
 
 
-def _print(args: argparse.Namespace, points: list[dict[str, Any]], early_stop: bool) -> None:
-    print_table(*point_table(points, early_stop))
+def _replays(design: Design) -> bool:
+    """Whether `vectors` and `sim` both take a frame of this design."""
+    try:
+        check_rtl(design)
+    except FxError:
+        return False
+    code = build_link(design).code
+    return design.positions * code.columns * code.circulant <= MAX_SET_BITS
+
+
+def _print(args: argparse.Namespace, points: list[dict[str, Any]], design: Design) -> None:
+    print_table(*point_table(points, design.receiver.early_stop))
     failed = [point for point in points if point["failures"]]
-    if failed and args.model == "fixed":
+    if failed and args.model == "fixed" and _replays(design):
         point = max(failed, key=lambda point: point["esn0_db"])
         changes = dict(map(parse_override, args.set))
         frame = point["failures"][0]["frame"]
@@ -56,4 +71,4 @@ def run(args: argparse.Namespace) -> None:
         print_json(about | {"bits_per_symbol": bits_per_symbol(design), "points": points})
     else:
         print(f"{design.name}, {args.model}, seed {args.seed}")
-        _print(args, points, design.receiver.early_stop)
+        _print(args, points, design)

@@ -19,6 +19,8 @@ from fxmodel.cli.common import (
     print_json,
     warn,
 )
+from fxmodel.design.spec import Design
+from fxmodel.errors import FxError
 from fxmodel.link.rate import information_bits
 
 _LISTED = 20
@@ -36,6 +38,20 @@ def add_capture(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="the samples are the receiver's input words: whole numbers, taken unchanged",
     )
+
+
+def capture_of(design: Design, args: argparse.Namespace) -> Capture:
+    """The capture of `args.samples`, `--esn0` and the flags of `add_capture`, with its warnings."""
+    capture = open_capture(design, args.samples, args.esn0, args.amplitude, args.quantized)
+    if capture.warning:
+        warn(capture.warning)
+    return capture
+
+
+def check_no_capture(args: argparse.Namespace) -> None:
+    """Refuse the flags of `add_capture` where there are no samples."""
+    if args.quantized or args.amplitude is not None:
+        raise FxError("--amplitude and --quantized describe a capture; give it with --samples")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -88,10 +104,7 @@ def _decode(capture: Capture, args: argparse.Namespace) -> dict[str, Any]:
 def run(args: argparse.Namespace) -> None:
     design = design_of(args)
     check_distinct(args.samples, args.out, args.soft)
-    capture = open_capture(design, args.samples, args.esn0, args.amplitude, args.quantized)
-    if capture.warning:
-        warn(capture.warning)
-    report = _decode(capture, args)
+    report = _decode(capture_of(design, args), args)
     if args.json:
         print_json(report)
         return
