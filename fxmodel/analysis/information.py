@@ -7,10 +7,8 @@ from 1, which keeps its relative accuracy.
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import trapezoid
-from scipy.interpolate import CubicSpline
-from scipy.special import entr, expit
 
 MAX_MEAN = 100.0  # stands for certainty: 1 − J is 3e-12
 
@@ -30,6 +28,7 @@ def mutual_information(llrs: np.ndarray, ones: np.ndarray) -> float:
     bins = llrs.astype(np.int64).ravel()
     bins -= bins.min()
     counts, of_ones = np.bincount(bins), np.bincount(bins, ones.ravel())
+    entr = scipy.special.entr
     doubt = entr(of_ones) + entr(counts - of_ones) - entr(counts)
     return 1 - float(doubt.sum() / bins.size / np.log(2))
 
@@ -42,12 +41,12 @@ def _densities() -> tuple[np.ndarray, np.ndarray]:
 
 
 @cache
-def _splines(name: str) -> tuple[CubicSpline, CubicSpline]:
+def _splines(name: str) -> "tuple[scipy.interpolate.CubicSpline, ...]":
     """log(−log f) against log μ and back, for f = 1 − J or φ: nearly a straight line."""
     llrs, density = _densities()
-    term = np.logaddexp(0, -llrs) / np.log(2) if name == "loss" else 2 * expit(-llrs)
-    x, y = np.log(_MEANS), np.log(-np.log(trapezoid(term * density, llrs)))
-    return CubicSpline(x, y), CubicSpline(y, x)
+    term = np.logaddexp(0, -llrs) / np.log(2) if name == "loss" else 2 * scipy.special.expit(-llrs)
+    x, y = np.log(_MEANS), np.log(-np.log(scipy.integrate.trapezoid(term * density, llrs)))
+    return scipy.interpolate.CubicSpline(x, y), scipy.interpolate.CubicSpline(y, x)
 
 
 def _falling(name: str, mean: ArrayLike) -> np.ndarray:
@@ -89,8 +88,10 @@ def _series() -> tuple[np.ndarray, np.ndarray]:
     k[:_EXACT_TERMS] = np.arange(1, _EXACT_TERMS + 1)
     weights = np.diff(ends) / (2 * k * (2 * k - 1) * np.log(2))
     llrs, density = _densities()
-    log_tanh = np.log1p(-2 * expit(-np.abs(llrs) - 1e-12))
-    short = [trapezoid(-np.expm1(2 * power * log_tanh) * density, llrs) for power in k]
+    log_tanh = np.log1p(-2 * scipy.special.expit(-np.abs(llrs) - 1e-12))
+    short = [
+        scipy.integrate.trapezoid(-np.expm1(2 * power * log_tanh) * density, llrs) for power in k
+    ]
     return np.clip(np.transpose(short), 0, 1 - 1e-15), weights / weights.sum()
 
 
@@ -100,7 +101,7 @@ def _check_losses(degree: int) -> tuple[np.ndarray, np.ndarray]:
     short, weights = _series()
     between = np.geomspace(_MEANS[0], MAX_MEAN, 4000)
     loss = -np.expm1((degree - 1) * np.log1p(-short)) @ weights
-    smooth = CubicSpline(np.log(_MEANS), np.log(loss + 1e-300))(np.log(between))
+    smooth = scipy.interpolate.CubicSpline(np.log(_MEANS), np.log(loss + 1e-300))(np.log(between))
     return np.log(_falling("loss", between))[::-1], np.maximum.accumulate(smooth[::-1])
 
 

@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from scipy import sparse
-from scipy.special import ndtr
+import scipy
 
 from fxmodel.analysis.information import MAX_MEAN, j, j_inverse, phi, phi_inverse
 from fxmodel.analysis.surface import Surface
@@ -98,13 +97,13 @@ class Graphs:
         return float((len(self.sent) - checks) / self.sent.sum())
 
 
-def _adder(index: np.ndarray, size: int) -> sparse.csr_array:
+def _adder(index: np.ndarray, size: int) -> "scipy.sparse.csr_array":
     """The matrix that adds up the items with the same index."""
     ones = np.ones(len(index), np.float32)
-    return sparse.csr_array((ones, (index, np.arange(len(index)))), shape=(size, len(index)))
+    return scipy.sparse.csr_array((ones, (index, np.arange(len(index)))), shape=(size, len(index)))
 
 
-def _add(adder: sparse.csr_array, values: np.ndarray) -> np.ndarray:
+def _add(adder: "scipy.sparse.csr_array", values: np.ndarray) -> np.ndarray:
     return (adder @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
 
@@ -180,7 +179,7 @@ class Chain:
         """[position, case], or [case] at one position."""
         span = self.inside if position is None else self.memory + position
         means = np.maximum(self.detected[:, span] + self.from_checks[:, span], 0)
-        return ndtr(-np.sqrt(means / 2)).mean(axis=0)
+        return scipy.special.ndtr(-np.sqrt(means / 2)).mean(axis=0)
 
     def keep(self, cases: np.ndarray) -> None:
         self.graphs, self._output = self.graphs.select(cases), self._output[cases]

@@ -13,7 +13,7 @@ from fxmodel.analysis.charts import Chart
 from fxmodel.analysis.detector_curves import DetectorCurve
 from fxmodel.analysis.information import check_curve_inverse
 from fxmodel.analysis.profiles import INFORMATION, Profile
-from fxmodel.analysis.protographs import Ranking
+from fxmodel.analysis.protographs import Ranking, window_label
 from fxmodel.analysis.surface import Surface
 from fxmodel.analysis.thresholds import Wave
 
@@ -90,10 +90,6 @@ def draw_wave(axes: Axes, wave: Wave) -> None:
     axes.set(xlabel="protograph variable", ylabel="a posteriori information")
     axes.set_title(f"Es/N0 = {wave.esn0_db:.2f} dB, {'decoded' if wave.decoded else 'not decoded'}")
     axes.legend(title="iteration", loc="center left", bbox_to_anchor=(1, 0.5))
-
-
-def window_label(window: Sequence[int]) -> str:
-    return f"w = {window[0]}, I = {window[1]}"
 
 
 def draw_trade_off(

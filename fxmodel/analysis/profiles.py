@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy
 
 from fxmodel.analysis.information import check_curve_inverse
 from fxmodel.analysis.rates import coherent_esn0_db
@@ -146,7 +146,7 @@ def _widest_tunnel(
     most_degree_2 = min(1, stability_limit / (check - 1) * (1 - 1e-6))
     if cap_degree_2:
         most_degree_2 = min(most_degree_2, 2 * _CAP * (1 - rate) * per_edge)
-    solved = linprog(
+    solved = scipy.optimize.linprog(
         c=[*np.zeros(len(degrees)), -1],
         A_ub=np.column_stack([((1 - curves) / (1 - needed)).T, np.ones(len(needed))]),
         b_ub=np.ones(len(needed)),

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 from math import comb
 
 import numpy as np
-from scipy.stats import rankdata
+import scipy
 from tqdm import tqdm
 
 from fxmodel.analysis.cache import cached
@@ -64,6 +64,10 @@ def rivals(design: Design) -> list[Protograph]:
             "matrix; give a design such as sc-w7"
         )
     return enumerate_protographs(entries.shape[2], degrees.pop(), len(entries) - 1)
+
+
+def window_label(window: Sequence[int]) -> str:
+    return f"w = {window[0]}, I = {window[1]}"
 
 
 def protograph_name(protograph: Protograph) -> str:
@@ -146,7 +150,7 @@ class Ranking:
 
 def ranks(thresholds_db: np.ndarray) -> np.ndarray:
     """1 is the lowest along the first axis. Equal thresholds share the better rank."""
-    return rankdata(thresholds_db, "min", axis=0).astype(int)
+    return scipy.stats.rankdata(thresholds_db, "min", axis=0).astype(int)
 
 
 def rank_protographs(

@@ -8,8 +8,7 @@ can reach that; separate detection and decoding gets the curve's first point.
 from functools import cache, partial
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import logsumexp, roots_hermite, roots_sh_legendre
+import scipy
 
 from fxmodel.analysis.detector_curves import detector_curve
 from fxmodel.analysis.search import between_decibels, least_esn0_db
@@ -25,10 +24,10 @@ def coherent_rate(modulation: str, esn0_db: float) -> float:
     """The constellation's mutual information with no slips, by Gauss–Hermite quadrature."""
     shape = constellation(modulation, "none")
     points = shape.levels.ravel() * shape.amplitude * 10 ** (esn0_db / 20)
-    nodes, weights = roots_hermite(40)
+    nodes, weights = scipy.special.roots_hermite(40)
     noise = (nodes[:, None] + 1j * nodes).ravel()
     distances = np.abs((points[:, None] - points)[..., None] + noise) ** 2
-    doubt = logsumexp(np.abs(noise) ** 2 - distances, axis=1).mean(axis=0)
+    doubt = scipy.special.logsumexp(np.abs(noise) ** 2 - distances, axis=1).mean(axis=0)
     return shape.bits - float(doubt @ np.outer(weights, weights).ravel() / np.pi / np.log(2))
 
 
@@ -39,14 +38,16 @@ def coherent_esn0_db(modulation: str, bits: float) -> float:
         raise FxError(
             f"{bits:g} bits a symbol: for {modulation} give from 0.001 to {most - 1e-3:g}"
         )
-    return float(brentq(lambda esn0_db: coherent_rate(modulation, esn0_db) - bits, -40, 40))
+    return float(
+        scipy.optimize.brentq(lambda esn0_db: coherent_rate(modulation, esn0_db) - bits, -40, 40)
+    )
 
 
 def _rate(link: LinkSpec, iterative: bool, esn0_db: int) -> float:
     points = constellation(link.modulation, link.mapping)
     priors, weights = np.zeros(1), np.ones(1)
     if iterative:  # the curve is steepest near I_A = 1, so the nodes crowd there
-        nodes, weights = roots_sh_legendre(_AREA_POINTS)
+        nodes, weights = scipy.special.roots_sh_legendre(_AREA_POINTS)
         priors, weights = 1 - nodes**2, 2 * nodes * weights
     curve = detector_curve(
         Design(link=link), esn0_db, priors=priors.round(9).tolist(), erasures=True

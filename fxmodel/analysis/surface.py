@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
 
 from fxmodel.analysis.detector_curves import PRIORS, detector_curve
 from fxmodel.analysis.information import j, j_inverse
@@ -42,7 +42,8 @@ class Surface:
     def outputs(self, esn0_db: ArrayLike, priors: ArrayLike) -> list[tuple[float, np.ndarray]]:
         """Each kind of bit's share, and its channel mean [*esn0_db.shape, *priors.shape]."""
         values = np.clip(between_decibels(self._at_whole, esn0_db), 0, 1)
-        coded = j_inverse(PchipInterpolator(PRIORS, values[..., :-1], axis=-1)(priors))
+        curve = scipy.interpolate.PchipInterpolator(PRIORS, values[..., :-1], axis=-1)
+        coded = j_inverse(curve(priors))
         inner = j_inverse(values[..., -1]).reshape(np.shape(esn0_db) + (1,) * np.ndim(priors))
         if self.mixture == "mean":
             return [(1.0, self.share * coded + (1 - self.share) * inner)]

@@ -7,8 +7,15 @@ import numpy as np
 from fxmodel.analysis import plots
 from fxmodel.analysis.detector_curves import PRIORS, detector_curve
 from fxmodel.analysis.profiles import Profile, profile_threshold_db
-from fxmodel.analysis.protographs import Ranking, protograph_name, rank_protographs, ranks
+from fxmodel.analysis.protographs import (
+    Ranking,
+    protograph_name,
+    rank_protographs,
+    ranks,
+    window_label,
+)
 from fxmodel.analysis.rates import achievable_rate, coherent_rate
+from fxmodel.analysis.studies import conclusions
 from fxmodel.analysis.studies.chapter import (
     GAMMA,
     PRINTED_PROFILES,
@@ -45,6 +52,8 @@ def rates(page: Page) -> list[str]:
         left.set_title("γ = 0")
         right.set_title("with slips, iterative")
     gap = np.abs(np.subtract([clean[f"{m} iterative"] for m in _MAPPINGS], coherent["coherent"]))
+    figures = single_figures().values()
+    losses = {f.what: f.ours - f.printed for f in figures if f.what.startswith("loss")}
     rows = [
         [
             f.what,
@@ -52,20 +61,14 @@ def rates(page: Page) -> list[str]:
             f"{f.ours:z.{f.digits}f}",
             f"{f.ours - f.printed:+z.{f.digits}f}",
         ]
-        for f in single_figures().values()
+        for f in figures
     ]
     return [
         "## Counts and achievable rates",
         "Losses are in dB of Es/N0 against coherent QPSK.",
         table(("figure", "chapter", "ours", "difference"), rows),
         page.link("rates", "Achievable rates"),
-        paragraph(
-            f"""Without slips the iterative rate must equal that of coherent QPSK, which is known by
-            quadrature. From 0 to 8 dB the two differ by at most {gap.max():.4f} bit. The separate
-            rate is a single point of a curve, and scatters a few times more. That is far too little
-            to explain the natural mapping's separate loss, which the tests confirm by quadrature;
-            we do not know where the chapter's larger figure comes from."""
-        ),
+        conclusions.on_rates(gap.max(), losses),
     ]
 
 
@@ -88,16 +91,17 @@ def trellises(page: Page) -> list[str]:
         ]
         for names, curve in curves.items()
     ]
+    falls = {names: c.extrinsic.max() - c.extrinsic[-1] for names, c in curves.items()}
+    exact, fixed = (
+        max(falls[mapping, "plain", model] for mapping in _MAPPINGS)
+        for model in ("reference", "fixed")
+    )
     return [
         "## The two trellises under slips",
         f"The detector's output information at γ = {GAMMA} and {WAVE_ESN0_DB} dB.",
         table(("detector", "at I_A = 0", "highest", "at I_A = 1", "ours", "chapter"), rows),
         page.link("trellises", "Detector EXIT curves"),
-        paragraph(
-            """The plain trellis fails where the priors are so sure that it cannot blame a slip on a
-            wrong step. The fixed-point detector clips its priors, which keeps that way out open, so
-            its plain curve falls little or not at all."""
-        ),
+        conclusions.on_trellises(exact, fixed),
     ]
 
 
@@ -107,14 +111,16 @@ def _profile_text(profile: Profile) -> str:
 
 
 def profiles(_: Page) -> list[str]:
-    rows, scatter = [], 0.0
+    rows, offsets, scatter, excess = [], [], 0.0, 0.0
     for case, printed in PRINTED_PROFILES.items():
         ours, surface = our_profile(case), Surface(case.base)
         again = profile_threshold_db(
             surface, printed.degrees, printed.fractions, printed.check_degree
         )
         scatter = max(scatter, abs(our_profile(case, seed=2).threshold_db - ours.threshold_db))
-        difference = f"{ours.threshold_db - printed.threshold_db:+.2f}"
+        excess = max(excess, (np.inf if again is None else again) - ours.threshold_db)
+        offsets.append(ours.threshold_db - printed.threshold_db)
+        difference = f"{offsets[-1]:+.2f}"
         thresholds = [f"{printed.threshold_db:g}", decibels(ours.threshold_db), difference]
         rows.append(
             [case, *thresholds, _profile_text(printed), _profile_text(ours), decibels(again)]
@@ -126,21 +132,10 @@ def profiles(_: Page) -> list[str]:
         paragraph(
             """Algorithm 1 at rate 0.8 and γ = 0. Thresholds are Es/N0 in dB. A profile is the
             shares of bits with degrees 2, 3 and 12, then the check degree. The last column is our
-            threshold for the chapter's profile."""
+            threshold for the chapter's profile. Our cap is [strict](chapter.md#departures)."""
         ),
         table(header, rows),
-        paragraph(
-            f"""Another seed moves our thresholds by at most {scatter:.3f} dB, so the offset is not
-            our noise. It is small in the detector's terms: 0.05 dB moves its curve by
-            {0.05 * (high - low):.3f} bit. The chapter prints neither its curves nor how it
-            estimated or fitted them, so we cannot trace an offset of that size. Where the profiles
-            differ, the last column shows that the optimum is flat."""
-        ),
-        paragraph(
-            """A capped profile has L2 < 1 − r, where the chapter writes ≤. As many degree-2 bits as
-            checks always close a cycle, and the chapter's own capped profile lies below the bound.
-            Equality would admit check degree 14 with no bits of degree 12."""
-        ),
+        conclusions.on_profiles(offsets, scatter, high - low, excess),
     ]
 
 
@@ -148,7 +143,9 @@ def wave(page: Page) -> list[str]:
     surface = Surface(wave_design())
     with plots.panels(page.image("wave")) as (axes,):
         plots.draw_wave(axes, decoding_wave(surface, WAVE_ESN0_DB))
-    every = decoding_wave(surface, WAVE_ESN0_DB, snapshots=CHAIN_ITERATIONS).information
+    whole = decoding_wave(surface, WAVE_ESN0_DB, snapshots=CHAIN_ITERATIONS)
+    every = whole.information
+    needed = len(every) if whole.decoded else f"not within {len(every)}"
     gain = np.ptp(every[19:200, 109:140])
     rows = [
         (
@@ -157,7 +154,7 @@ def wave(page: Page) -> list[str]:
             f"{every[109, :30].min():.4f} or more",
         ),
         ("variables 110 to 140, from iteration 20 to 200", "almost constant", f"gain {gain:.4f}"),
-        ("iterations until the waves meet and all is decoded", "not stated", len(every)),
+        ("iterations until the waves meet and all is decoded", "not stated", needed),
     ]
     return [
         "## The decoding wave",
@@ -167,22 +164,22 @@ def wave(page: Page) -> list[str]:
     ]
 
 
-def _ranks(ranking: Ranking) -> list[tuple[str, str]]:
-    """Each way to rank, with the own protograph's place and the best one."""
+def _ways(ranking: Ranking) -> dict[str, np.ndarray]:
+    """The thresholds of all protographs, for each way to rank them."""
     ways = {"whole chain, no slips": ranking.chain_db}
     for (w, window), (s, slips) in product(
         enumerate(ranking.windows), enumerate(ranking.slip_probabilities)
     ):
-        ways[f"{plots.window_label(window)}, P_slip = {slips:g}"] = ranking.window_db[:, w, s]
-    ways["mean over P_slip, at its best window"] = ranking.score_db
-    return [
-        (
-            way,
-            f"{ranks(values)[ranking.own]}: {values[ranking.own]:.2f} dB "
-            f"(best {values.min():.2f}, {protograph_name(ranking.protographs[values.argmin()])})",
-        )
-        for way, values in ways.items()
-    ]
+        ways[f"{window_label(window)}, P_slip = {slips:g}"] = ranking.window_db[:, w, s]
+    return ways | {"mean over P_slip, at its best window": ranking.score_db}
+
+
+def _place(ranking: Ranking, way: str) -> tuple[int, str]:
+    """The own protograph's rank, and that as text with its threshold and any better one."""
+    values = _ways(ranking)[way]
+    rank, best = int(ranks(values)[ranking.own]), ranking.protographs[values.argmin()]
+    better = f" (best {values.min():.2f}, {protograph_name(best)})" * (rank > 1)
+    return rank, f"{rank}: {values[ranking.own]:.2f}{better}"
 
 
 def protographs(page: Page) -> list[str]:
@@ -192,24 +189,18 @@ def protographs(page: Page) -> list[str]:
     with plots.panels(page.image("protographs"), 2) as both:
         for axes, ranking, title in zip(both, rankings, models.values(), strict=True):
             plots.draw_trade_off(axes, ranking.window_db, ranking.own, ranking, title)
-    rows = [
-        (way, flooding, layered)
-        for (way, flooding), (_, layered) in zip(*map(_ranks, rankings), strict=True)
-    ]
+    places = {way: [_place(ranking, way) for ranking in rankings] for way in _ways(rankings[0])}
+    rows = [[way, *(text for _, text in row)] for way, row in places.items()]
     return [
         "## Where the chapter's protograph ranks",
         paragraph(
-            f"""The chapter took the 50 protographs with the best thresholds, simulated them, and
-            chose its number 3, {protograph_name(design.code.protograph)} (B0-B1-B2). It does not
-            say under which schedule, length or slips it ranked them. Here is that protograph's rank
-            among all {len(rankings[0].protographs)}, and its threshold, under each. The whole chain
-            has L = 50 and floods up to 1000 times."""
+            f"""The chapter simulated the 50 protographs with the best thresholds and chose its
+            number 3, {protograph_name(design.code.protograph)} (B0-B1-B2), without saying under
+            which schedule, length or slips it ranked them. Here is its rank among all
+            {len(rankings[0].protographs)}, and its threshold in dB. The whole chain has L = 50 and
+            floods up to 1000 times."""
         ),
         table(("threshold", *models.values()), rows),
         page.link("protographs", "Thresholds of all protographs"),
-        paragraph(
-            """Over the whole chain the thresholds lie close together, so that rank says little.
-            Under a window they differ, and the chapter's protograph is made for long ones. The
-            [simulated contest](analysis.md#protographs) goes on from here."""
-        ),
+        conclusions.on_ranks([[rank for rank, _ in row] for row in places.values()]),
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from fxmodel.analysis import plots
 from fxmodel.analysis.profiles import profile_design
 from fxmodel.analysis.rates import limit_esn0_db
+from fxmodel.analysis.studies import conclusions
 from fxmodel.analysis.studies.chapter import GAMMA, PRINTED_PROFILES, RATE, Case, our_profile
 from fxmodel.analysis.studies.page import Page, paragraph, table
 from fxmodel.design.file import load_design
@@ -104,10 +105,18 @@ def curve_plot(page: Page, image: str, curves: Curves) -> str:
     return page.link(image, "Bit error rates")
 
 
-def _apart(curves: Curves, name: str, other: str, gamma: float, target: float) -> str:
-    """How much more Es/N0 the first needs than the second."""
+def _apart_db(curves: Curves, name: str, other: str, gamma: float, target: float) -> np.ndarray:
+    """How much more Es/N0 the first needs than the second, as a range."""
     first, second = (required_range_db(curves[each, gamma], target) for each in (name, other))
-    return _range_text(first - second[::-1], "+") + " dB"
+    return first - second[::-1]
+
+
+def _apart(curves: Curves, name: str, other: str, gamma: float, target: float) -> str:
+    return _range_text(_apart_db(curves, name, other, gamma, target), "+") + " dB"
+
+
+def _has_floor(curve: list[Measurement]) -> bool:
+    return conclusions.has_floor(*(required_range_db(curve, each).tolist() for each in TARGETS))
 
 
 def _block(case: Case) -> Design:
@@ -135,18 +144,17 @@ def block_codes(page: Page) -> list[str]:
         curve_table(curves),
         curve_plot(page, "blocks", curves),
         table((f"at γ = 0 and BER {TARGETS[0]:.0e}", "chapter", "ours"), rows),
-        paragraph(
-            """As in the chapter, slips give the uncapped Gray codes a floor, which the cap removes.
-            The chapter also sees a far lower floor with the natural mapping, which so few bits
-            cannot show. A floor depends on the lifting, and ours are not the chapter's."""
+        conclusions.on_floors(
+            [str(case) for case in PRINTED_PROFILES if _has_floor(curves[str(case), GAMMA])],
+            [str(case) for case in PRINTED_PROFILES if case.mapping == "gray" and not case.capped],
         ),
     ]
 
 
 def coupled_codes(page: Page) -> list[str]:
-    designs = {name: load_design(name) for name in ("sc-w4", "sc-w7", "sc-w16")}
-    designs |= {"block": _block(_BEST), "block, capped": _block(_CAPPED)}
-    curves, fixed = measure_curves(page, designs), measure_curves(page, designs, "fixed")
+    coupled = {name: load_design(name) for name in ("sc-w4", "sc-w7", "sc-w16")}
+    blocks = {"block": _block(_BEST), "block, capped": _block(_CAPPED)}
+    curves = measure_curves(page, coupled | blocks)
     claims = [
         ("sc-w7", "block", 0.0, "better at low BER"),
         ("sc-w16", "block, capped", GAMMA, "almost equal, and better at low BER"),
@@ -167,14 +175,13 @@ def coupled_codes(page: Page) -> list[str]:
             partially interleaved block codes. Below zero, the first named needs less Es/N0."""
         ),
         table(("comparison", "chapter", *(f"ours at {target:.0e}" for target in TARGETS)), rows),
-        paragraph(
-            """Without slips our block code shows no floor at these rates, so the coupled code does
-            not overtake it here as it does in the chapter."""
+        conclusions.on_overtaking(
+            _apart_db(curves, "sc-w7", "block", 0, TARGETS[1]).tolist(),
+            _has_floor(curves["block", 0]),
         ),
-        curve_table(curves),
+        curve_table({key: curve for key, curve in curves.items() if key[0] in coupled}),
         curve_plot(page, "coupled", curves),
-        "The same with the fixed-point layered receiver:",
-        curve_table(fixed),
+        "For the fixed-point receiver, see [formats](formats.md).",
     ]
 
 
@@ -190,11 +197,10 @@ def schedules(page: Page) -> list[str]:
         rows.append([case, "about the same", *ours])
     return [
         "## 12 layered against 18 flooding iterations",
-        f"What the layered schedule needs beyond flooding, at BER {TARGETS[0]:.0e}.",
+        paragraph(
+            f"""What the layered schedule needs beyond flooding, at BER {TARGETS[0]:.0e}. Both run
+            the detector once an iteration."""
+        ),
         table(("code", "chapter", *(f"ours, γ = {gamma:g}" for gamma in GAMMAS)), rows),
         curve_plot(page, "schedules", curves),
-        paragraph(
-            """The detector runs once an iteration in both, so the layered receiver also runs it 12
-            times instead of 18."""
-        ),
     ]

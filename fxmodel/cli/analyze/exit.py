@@ -6,7 +6,6 @@ import argparse
 from itertools import product
 from typing import Any
 
-from fxmodel.analysis import plots
 from fxmodel.analysis.charts import Chart, exit_chart
 from fxmodel.analysis.detector_curves import PRIORS, DetectorCurve, detector_curve
 from fxmodel.analysis.rates import coherent_esn0_db
@@ -19,7 +18,6 @@ from fxmodel.design.tables import to_tables
 from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.rate import bits_per_symbol
-from fxmodel.plot_style import plain
 from fxmodel.receiver.arithmetic import check_model
 
 Curves = dict[tuple[str, str, str], DetectorCurve]
@@ -94,6 +92,9 @@ def run(args: argparse.Namespace) -> None:
     chart = exit_chart(design, esn0_db, args.model, args.seed)
     title = f"{link_text(design)}, Es/N0 = {esn0_db:g} dB"
     if args.plot:
+        from fxmodel.analysis import plots  # matplotlib is slow to import
+        from fxmodel.plot_style import plain
+
         with plots.panels(args.plot, 2) as (left, right):
             plots.draw_detector_curves(left, curves)
             plots.draw_chart(right, chart)

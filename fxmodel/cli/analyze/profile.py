@@ -4,7 +4,6 @@ variable degrees 2, 3 and the largest (the chapter's Algorithm 1), or among all 
 import argparse
 from pathlib import Path
 
-from fxmodel.analysis import plots
 from fxmodel.analysis.profiles import optimize_profile, profile_design, search_profile
 from fxmodel.analysis.records import in_json
 from fxmodel.analysis.surface import MIXTURES, Surface
@@ -55,6 +54,8 @@ def run(args: argparse.Namespace) -> None:
     profile = search(surface, rate, args.max_degree, args.cap_degree_2)
     design = profile_design(base, profile, rate)
     if args.plot:
+        from fxmodel.analysis import plots  # matplotlib is slow to import
+
         with plots.panels(args.plot) as (axes,):
             plots.draw_profile(axes, surface, profile)
     if args.out:

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from fxmodel.analysis import plots
 from fxmodel.analysis.contest import Contest, Rules, entry_design, needed_db, run_contest
 from fxmodel.analysis.protographs import (
     SLIP_PROBABILITIES,
@@ -21,6 +20,7 @@ from fxmodel.analysis.protographs import (
     in_setup,
     rank_protographs,
     rivals,
+    window_label,
 )
 from fxmodel.analysis.records import VERSION, contest_record, ranking_record
 from fxmodel.cli.analyze.common import add_link, linked_design
@@ -95,7 +95,7 @@ def _print_ranking(document: dict[str, Any]) -> None:
     slips = " / ".join(f"{level:g}" for level in document["slip_probabilities"])
     print(f"{document['count']} protographs; thresholds in dB at slip probability {slips}\n")
     print_table(
-        ["B0-B1-...", "rank", *map(plots.window_label, document["windows"]), "whole chain", "rank"],
+        ["B0-B1-...", "rank", *map(window_label, document["windows"]), "whole chain", "rank"],
         [
             [
                 _name(record),
@@ -136,10 +136,12 @@ def _print_contest(document: dict[str, Any]) -> None:
         [_finalist_row(record) for record in document["simulated"] if record["final"]],
     )
     winner = document["winner"]
-    print(f"\nwinner: {winner['name']} with {plots.window_label(winner['window'])}")
+    print(f"\nwinner: {winner['name']} with {window_label(winner['window'])}")
 
 
 def _plot(path: Path, ranking: Ranking, contest: Contest | None) -> None:
+    from fxmodel.analysis import plots  # matplotlib is slow to import
+
     with plots.panels(path, 2 if contest else 1) as axes:
         plots.draw_trade_off(axes[0], ranking.window_db, ranking.own, ranking, "predicted")
         if contest:

@@ -5,7 +5,6 @@ rate needs in each case."""
 import argparse
 from dataclasses import asdict, replace
 
-from fxmodel.analysis import plots
 from fxmodel.analysis.rates import (
     achievable_rate,
     coherent_esn0_db,
@@ -56,6 +55,8 @@ def run(args: argparse.Namespace) -> None:
             rates[name] = [achievable_rate(link, level, iterative) for level in levels]
             needs[name] = required_esn0_db(link, bits, iterative)
     if args.plot:
+        from fxmodel.analysis import plots  # matplotlib is slow to import
+
         with plots.panels(args.plot) as (axes,):
             plots.draw_rates(axes, levels, rates)
             axes.set_title(link_text(design))

@@ -45,10 +45,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    sections = {name: SECTIONS[name] for name in args.only or SECTIONS}
+    sections = list(dict.fromkeys(args.only or SECTIONS))
     with open_runner(args.journal, "reproduce", progress=True, **workers_of(args)) as runner:
         path = write_page(Page(args.out, runner, args.bits), sections)
     if args.json:
-        print_json({"page": str(path), "sections": list(sections)})
+        print_json({"page": str(path), "sections": sections})
     else:
         print(f"wrote {path}")

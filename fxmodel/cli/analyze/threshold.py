@@ -4,7 +4,6 @@ the design's own window and iterations."""
 
 import argparse
 
-from fxmodel.analysis import plots
 from fxmodel.analysis.rates import limit_esn0_db
 from fxmodel.analysis.records import in_json
 from fxmodel.analysis.search import check_esn0
@@ -42,6 +41,8 @@ def run(args: argparse.Namespace) -> None:
     if args.plot:
         if wave is None:
             raise FxError("the code decodes nowhere, so there is no wave to plot; give --esn0")
+        from fxmodel.analysis import plots  # matplotlib is slow to import
+
         with plots.panels(args.plot) as (axes,):
             plots.draw_wave(axes, wave)
     positions, receiver = analysed_positions(design), design.receiver
