@@ -31,6 +31,15 @@ def detect_encoding(head: bytes) -> str:
     return "utf-8-sig"
 
 
+def read_head(path: Path) -> bytes:
+    """Enough of a file to tell its form."""
+    try:
+        with path.open("rb") as file:
+            return file.read(1 << 16)
+    except OSError as error:
+        raise FxError(f"{path}: {error.strerror}; check the path") from None
+
+
 def read_text(path: Path, max_bytes: int) -> str:
     """A file's text with `\\n` line ends, whatever its encoding.
 

@@ -1,10 +1,12 @@
 """MacKay's alist format: a sparse matrix as the ones of each column, then those of each row."""
 
+import warnings
 from itertools import pairwise
 
 import numpy as np
 
 from fxmodel.codes.code import Code
+from fxmodel.codes.encoder import build_encoder
 from fxmodel.codes.matrix import code_of_ones, ones_of_code
 from fxmodel.codes.numbers import Numbers
 from fxmodel.errors import FxError
@@ -26,7 +28,40 @@ def parse_alist(numbers: Numbers) -> Code:
         numbers.require(good, places[part], f"{what} {{}} is out of range; use 1 to {size}")
     cells = index[by_column] * n + owner[by_column], owner[by_row] * n + index[by_row]
     _check_agreement(numbers, cells, (places[by_column], places[by_row]))
-    return code_of_ones(m, n, owner[by_row], index[by_row])
+    if m > n:
+        code = code_of_ones(n, m, index[by_row], owner[by_row])
+    else:
+        code = code_of_ones(m, n, owner[by_row], index[by_row])
+    _check_trailer(numbers, places[-1] + 1, code)
+    if m > n:
+        said = f"its rows come first; read as {m} bits and {n} checks"
+        warnings.warn(f"{numbers.path}: {said}", stacklevel=1)
+    return code
+
+
+def _check_trailer(numbers: Numbers, start: int, code: Code) -> None:
+    """Information positions may follow the last row, from 0 or from 1, and after their count."""
+    if not numbers.values[start:].any():
+        return
+    below = numbers.lines[start:] > numbers.lines[start - 1]
+    if numbers.values[start:][~below].any():
+        raise numbers.error(numbers.lines[start], "more follows the last row; remove it")
+    stated, line = numbers.values[start:][below], numbers.lines[start:][below][0]
+    ours = np.flatnonzero(build_encoder(code).information(0, 1))
+    n, k = code.columns * code.circulant, len(ours)
+    counts = k, n - code.rows * code.circulant
+    stated = stated[1:] if stated[0] == len(stated) - 1 and stated[0] in counts else stated
+    listed = len(stated) in (*counts, n) and len(np.unique(stated)) == len(stated)
+    if not (listed and stated.min() >= 0 and stated.max() <= n):
+        raise numbers.error(
+            line, f"more follows the last row, and is no list of {k} information positions; cut it"
+        )
+    if not any(np.array_equal(stated[:k], ours + first) for first in (0, 1)):
+        warnings.warn(
+            f"{numbers.path}, line {line}: these information positions are not used; "
+            "`fxmodel code info` lists the ones that are",
+            stacklevel=1,
+        )
 
 
 def _degrees(numbers: Numbers, n: int, m: int) -> np.ndarray:
@@ -57,14 +92,17 @@ def _entries(numbers: Numbers, degrees: np.ndarray, n: int) -> np.ndarray:
     """Where the lists' entries are among the values. Zeros are padding."""
     start = _HEAD + len(degrees)
     places = start + np.flatnonzero(numbers.values[start:])
-    if len(places) == degrees.sum():
+    total = degrees.sum()
+    if len(places) == total:
         return places
     lines, counts = np.unique(numbers.lines[places], return_counts=True)
     lists = np.flatnonzero(degrees)
     both = min(len(lines), len(lists))
     wrong = np.flatnonzero(counts[:both] != degrees[lists[:both]])
-    if not len(wrong) and len(lines) > both:
-        raise numbers.error(lines[both], "more follows the last row; remove it")
+    if len(lines) >= len(lists) and (counts[:both] == 2 * degrees[lists]).all():
+        raise numbers.not_binary()  # each index has a value beside it
+    if len(places) > total and not len(wrong):
+        return places[:total]
     first = wrong[0] if len(wrong) else both
     name = f"column {lists[first] + 1}" if lists[first] < n else f"row {lists[first] - n + 1}"
     degree = degrees[lists[first]]
@@ -102,6 +140,8 @@ def format_alist(code: Code) -> str:
     if code.punctured:
         raise FxError("alist cannot hold punctured columns; write .qc, or use --drop-puncturing")
     n, m = code.columns * code.circulant, code.rows * code.circulant
+    if m > n:
+        raise FxError("an alist with more rows than columns reads as its transpose; write .qc")
     row, column = ones_of_code(code)
     degrees = np.bincount(column, minlength=n), np.bincount(row, minlength=m)
     lines = [f"{n} {m}", f"{degrees[0].max()} {degrees[1].max()}"]

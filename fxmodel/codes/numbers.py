@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,25 +14,49 @@ from fxmodel.files import read_text
 
 MAX_FILE_BYTES = 1 << 28
 MAX_ONES = 1 << 24
+_HEAD_CHARACTERS = 1 << 16
 
-_COMMENT = re.compile(r"#[^\n]*")
+_COMMENT = re.compile(r"(#|%|//)[^\n]*")
+# Lines that start with a word, and a `NAME =`; but no row of numbers with a slip in its first.
+_ROW = r"\w+(?:[\t ,;]+[-+.\deE]+){2,}[\t ,;]*\n"
+_TITLES = re.compile(rf'\A(?:[ \t,;"]*(?:(?!{_ROW})[^\W\d][^\n\[]*)?(?:\n|(?=\[)))*')
+_DECIMAL_COMMAS = re.compile(r"\s*(-?\d+,\d+(e[+-]\d+)?[;\t ]+)+-?\d+,\d+(e[+-]\d+)?;?\s", re.I)
+_WRITTEN_OTHERWISE = re.compile(r"(?<![^ \n])([+-]?[0-9]+\.[0-9]*([eE][+-]?[0-9]+)?|-)(?![^ \n])")
 _NOT_A_NUMBER = re.compile(r"(?<![^ \n])(?![+-]?[0-9]{1,18}(?![^ \n]))[^ \n]+")
-_SPELLINGS = {"\t": " ", ",": " ", ";": " ", "\f": " ", "\x1a": " ", "\ufeff": " ", "−": "-"}
+_SPELLINGS = dict.fromkeys('\t,;|"[]\f\x1a\ufeff', " ") | dict.fromkeys("−–", "-")
+
+
+def _as_whole(word: re.Match[str]) -> str:
+    """`3.000e+00` is 3, and the standards print an empty block as a dash."""
+    value = -1.0 if word[0] == "-" else float(word[0])
+    return str(int(value)) if value.is_integer() else word[0]
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """Only `header` is cheap, so that a file past the limits is refused before it is parsed."""
+    """The first lines are read alone, so that a file past the limits is refused at once."""
 
     path: Path
     text: str
+    has_gaps: bool  # empty cells between numbers, of which `text` shows nothing
 
     @classmethod
     def read(cls, path: Path) -> "Numbers":
         text = _COMMENT.sub("", read_text(path, MAX_FILE_BYTES))
+        text = _TITLES.sub(lambda titles: "\n" * titles[0].count("\n"), text, count=1)
+        if _DECIMAL_COMMAS.match(text[:_HEAD_CHARACTERS]):
+            text = text.replace(",", ".")
+        gaps = bool(re.search(r"\d *([,;\t]) *\1[,;\t ]*\d", text[:_HEAD_CHARACTERS]))
         for written, meant in _SPELLINGS.items():
             text = text.replace(written, meant)
-        return cls(path, text)
+        if any(mark in text for mark in (".", "- ", "-\n")) or text.endswith("-"):
+            text = _WRITTEN_OTHERWISE.sub(_as_whole, text)
+        return cls(path, text, gaps)
+
+    def first_widths(self) -> list[int]:
+        """How many numbers each of the first three lines has, with 0 for a line that is missing."""
+        lines = islice(re.finditer(r"[^ \n][^\n]*", self.text), 3)
+        return [*(len(line[0].split()) for line in lines), 0, 0, 0][:3]
 
     def error(self, line: int, problem: str) -> FxError:
         return FxError(f"{self.path}, line {line}: {problem}")
@@ -44,9 +69,7 @@ class Numbers:
         self._check_words(*first.span())
         line, values = self._line_at(first.start()), [int(word) for word in first[0].split()]
         if len(values) != len(names) or min(values) < 1:
-            raise self.error(
-                line, f"expected `{' '.join(names)}`, all above 0; does the suffix fit the format?"
-            )
+            raise self.error(line, f"expected `{' '.join(names)}`, all above 0; correct it")
         return line, values
 
     def check_size(self, line: int, bits: int, checks: int, ones: int = 0) -> None:
@@ -71,6 +94,10 @@ class Numbers:
         if not good.all():
             place = places[np.argmin(good)]
             raise self.error(self.lines[place], problem.format(self.values[place]))
+
+    def not_binary(self) -> FxError:
+        problem = "a matrix over GF(q), and not binary; give a binary one, such as its binary image"
+        return self.error(self.lines[0], problem)
 
     def cut_short(self, missing: str) -> FxError:
         return self.error(self.lines[-1], f"the file ends before {missing}; get a whole copy")

@@ -14,12 +14,14 @@ from fxmodel.design.spec import Design
 from fxmodel.design.tables import from_tables, to_tables
 from fxmodel.design.values import Tables, lower_keys, unknown
 from fxmodel.errors import FxError
-from fxmodel.files import read_text, write_text
+from fxmodel.files import detect_encoding, read_head, read_text, write_text
 
 DEFAULT_PRESET = "sc-w7"
 MAX_FILE_BYTES = 1 << 20
 CODE_SUFFIXES = (".alist", ".qc")
 _PRESETS = Path(__file__).parents[1] / "presets"
+_NUMBERS = re.compile(r"^[-−–+\[\"' \t]*\d[-−–+.,;\deE\[\]\"' \t\xa0]*([#%].*)?$", re.M)
+_TOML = re.compile(r"^[ \t]*(\[[ \t]*[a-z]+[ \t]*\]|(version|\w+\.\w+)[ \t]*=)", re.M | re.I)
 
 
 def preset_names() -> list[str]:
@@ -37,16 +39,23 @@ def read_toml(path: Path) -> Tables:
         raise FxError(f"{path}: {error}") from None
 
 
+def _holds_a_matrix(path: Path) -> bool:
+    """A line of bare numbers, and neither a section nor a key of a design."""
+    if not os.path.isfile(path):  # noqa: PTH113  (a pipe can be read only once)
+        return False
+    head = read_head(path)
+    text = head.decode(detect_encoding(head), errors="replace").replace("\r", "\n")
+    return bool(_NUMBERS.search(text)) and not _TOML.search(text)
+
+
 def _read(source: str | Path) -> Design:
     path = Path(source)
     if isinstance(source, str) and source.lower() in preset_names():
         path = _PRESETS / f"{source.lower()}.toml"
     elif not path.suffix and len(path.parts) <= 1 and not Path(path.name[:200]).is_file():
         raise unknown("preset or design file", str(source), preset_names())
-    if path.suffix.lower() in CODE_SUFFIXES:
+    if path.suffix.lower() in CODE_SUFFIXES or _holds_a_matrix(path):
         return from_tables({"code": {"kind": "file", "path": path}}, path.stem)
-    if (inner := Path(path.stem).suffix.lower()) in CODE_SUFFIXES and path.suffix.lower() == ".txt":
-        raise FxError(f"{path}: a matrix is known by its ending; rename it to end in {inner}")
     tables = read_toml(path)
     if not tables:
         raise FxError(f"{path}: no keys in it; start from `fxmodel show sc-w7 --toml`")

@@ -82,7 +82,6 @@ def test_empty_columns_stay_and_empty_rows_go(saved, padded):
     ("lines", "message"),
     [
         ([], "line 1: no numbers"),
-        (QC, "line 1: expected `columns rows`"),
         (changed(ALIST, 1, "7 0"), "line 1: expected"),
         (ALIST[:3], "line 3: the file ends before the degrees"),
         (ALIST[:9], "line 9: the file ends before the list of column 6"),
@@ -95,7 +94,7 @@ def test_empty_columns_stay_and_empty_rows_go(saved, padded):
         (changed(ALIST, 5, "0 1"), "line 5: column 1 has degree 2 but lists 1.*start at 1"),
         (changed(ALIST, 6, "3 3"), "line 6: 3 is listed twice"),
         (changed(ALIST, 6, "1 2"), "line 6: this column lists row 2, .* line 14"),
-        (changed(ALIST, 7, "2 3.0"), "line 7: '3.0' is not a whole number"),
+        (changed(ALIST, 7, "2 3.5"), "line 7: '3.5' is not a whole number"),
         (changed(ALIST, 7, "2 " + "9" * 30), "line 7: '9+' is not a whole number"),
         ([*ALIST, "1"], "line 15: more follows"),
         (["# c", "", *changed(ALIST, 6, "1 4")], "line 8: row 4"),
@@ -116,7 +115,7 @@ def test_qc_shifts_wrap_and_the_last_line_punctures(saved):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (ALIST, "line 1: expected `columns rows Z`"),
+        (changed(QC, 1, "4 2 0"), "line 1: expected `columns rows Z`"),
         (changed(QC, 4, "2 -2 4 0"), "line 4: shift -2 is negative"),
         (changed(QC, 3, "0 3 1"), "line 3: 3 numbers; give 4"),
         (QC[:3], "line 3: the file ends before row 2 of 2"),

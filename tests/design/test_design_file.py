@@ -209,5 +209,4 @@ def test_a_matrix_as_windows_names_it(tmp_path):
         (tmp_path / name).write_text("4 1 5\n0 1 2 3\n")
     (tmp_path / "a.toml").write_text("[code]\npath = '.\\codes\\a.qc'")
     assert load_design(tmp_path / "a.toml") == load_design(tmp_path / "codes/a.qc")
-    with pytest.raises(FxError, match=r"rename it to end in \.qc"):
-        load_design(tmp_path / "a.qc.txt")
+    assert load_design(tmp_path / "a.qc.txt").code.path == str(tmp_path / "a.qc.txt")
