@@ -82,6 +82,14 @@ def _icarus() -> str:
     return found[0]
 
 
+def _opensta() -> str:
+    if program := shutil.which("sta"):
+        return program
+    if shutil.which("apt-get"):
+        return "`fxmodel synth --liberty` unpacks the distribution's package when it needs it"
+    raise FxError("missing; install OpenSTA, and put `sta` on PATH")
+
+
 def _cache() -> str:
     folder, size = cache_folder(""), 0
     for parent, _, names in os.walk(folder):
@@ -110,6 +118,7 @@ def _findings() -> Iterator[Finding]:
     yield _try("C++ compiler", _compiler)
     yield _try("libpython", _python_library)
     yield _try("Icarus Verilog", _icarus, "--sim icarus")
+    yield _try("OpenSTA", _opensta, "the timing of synth --liberty")
     yield _try("cache folder", _cache)
 
 

@@ -1,15 +1,10 @@
-"""What the RTL costs, from Yosys: block by block, for an FPGA family or a cell library.
-
-The modules that repeat, such as a detector lane, are synthesized once and counted as often as they
-occur. That makes a full-size design quick, and forgoes only the optimizations across their ports.
-"""
+"""What the RTL costs, from Yosys: block by block, for an FPGA family or a cell library."""
 
 import json
 import re
 import shutil
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,30 +13,14 @@ from fxmodel.design.spec import Design
 from fxmodel.design.values import unknown
 from fxmodel.errors import FxError
 from fxmodel.files import replacing
-from fxmodel.hardware.rtl.parameters import TOP, reference_files, rtl_parameters
-from fxmodel.hardware.tools.programs import scratch_folder
-from fxmodel.hardware.tools.yosys import YOSYS, require, run_yosys
+from fxmodel.hardware.rtl.parameters import TOP
+from fxmodel.hardware.synth.hierarchy import elaborated, kept_modules
+from fxmodel.hardware.synth.library import mapping_commands, read_library
+from fxmodel.hardware.synth.netlist import add_buffers, own_area
+from fxmodel.hardware.synth.paths import Paths, longest_paths
+from fxmodel.hardware.tools.yosys import run_yosys
 
 TARGETS = ("xilinx", "ecp5", "asic")
-
-# The modules that keep their borders, each after those inside it, and the block that it counts for.
-_BLOCKS = {
-    "fx_input": "input",
-    "fx_samples": "samples",
-    "fx_trellis": "detector",
-    "fx_detector": "detector",
-    "fx_interleaver": "interleaver",
-    "fx_exchange": "interleaver",
-    "fx_bank": "totals",
-    "fx_totals": "totals",
-    "fx_check_lane": "decoder",
-    "fx_edge": "decoder",
-    "fx_decoder": "decoder",
-    "fx_window": "window",
-    "fx_output": "output",
-    "fx_datapath": "totals",
-    TOP: "totals",
-}
 
 # What a cell takes, by a pattern of its type. A RAM block is 18 kbit, and a LUT has 6 inputs on
 # Xilinx and 4 on ECP5.
@@ -71,62 +50,46 @@ _CELLS: dict[str, dict[str, tuple[str, int]]] = {
     },
 }
 
-_READ = "read_slang -j 1 --unroll-limit 10000000"
 _STATISTICS = "tee -q -o cells.json stat -json"
+_WRITE = ["splitnets", "opt_clean -purge", "write_verilog -noattr netlist.v"]
 
 FPGA_FLOWS = {
     "xilinx": "synth_xilinx -family xc7 -noiopad -noclkbuf -nodsp -nowidelut -top {top}",
     "ecp5": "synth_ecp5 -noflatten -nodsp -nowidelut -top {top}",
 }
 
+# Tables become logic. RAMs stay whole, for a memory compiler.
+_ASIC_FLOW = [
+    f"synth -top {TOP} -run :fine",
+    "memory_map -rom-only",
+    "opt -full",
+    "techmap",
+    "opt -fast",
+    "abc -g simple",
+    "opt_clean -purge",
+    "memory_unpack",
+    _STATISTICS,
+    "memory_collect",
+]
+
 
 @dataclass(frozen=True)
 class Cost:
     """FPGA: luts, ram_luts (LUTs used as RAM, on top of those), flip_flops, ram_blocks (18 kbit).
 
-    ASIC: gates, flip_flops, ram_bits and, with a library, the area of all but the RAMs.
+    ASIC: gates, flip_flops, ram_bits and, with a library, the area of all but the RAMs, and
+    either `timing` or the reason why there is `no_timing`.
     """
 
     target: str
     blocks: dict[str, dict[str, int]]
+    timing: Paths | None = None
+    no_timing: str | None = None
 
     @property
     def total(self) -> dict[str, int]:
         keys = next(iter(self.blocks.values()))
         return {key: sum(block[key] for block in self.blocks.values()) for key in keys}
-
-
-@contextmanager
-def elaborated(design: Design, top: str, target: str) -> Iterator[tuple[Path, list[str]]]:
-    """A scratch folder with the RTL, and the commands that read `top` and refuse any latch."""
-    differential = rtl_parameters(design).constants["DIFFERENTIAL"]
-    require(YOSYS)
-    kept = list(_BLOCKS)[: list(_BLOCKS).index(top) + 1]
-    kept = [name for name in kept if differential or _BLOCKS[name] != "detector"]
-    files = reference_files(design)
-    inner = " ".join(name for name in files if name.removesuffix(".sv") not in _BLOCKS)
-    script = [f"{_READ} -D FX_{target.upper()} {inner} {name}.sv --top {name}" for name in kept]
-    with scratch_folder(files) as folder:
-        yield folder, [*script, f"hierarchy -top {top}", "select -assert-none t:$*latch* t:$sr"]
-
-
-def _asic_flow(liberty: bool) -> list[str]:
-    """Tables become logic. RAMs stay whole, for a memory compiler."""
-    mapping = ["dfflibmap -liberty cells.lib", "abc -liberty cells.lib", "opt_clean -purge"]
-    areas = "tee -q -o area.json stat -json -liberty cells.lib t:* t:fx_* t:$mem* %u %d"
-    return [
-        f"synth -top {TOP} -run :fine",
-        "memory_map -rom-only",
-        "opt -full",
-        "techmap",
-        "opt -fast",
-        "abc -g simple",
-        "opt_clean -purge",
-        "memory_unpack",
-        _STATISTICS,
-        "memory_collect",
-        *([*mapping, areas] if liberty else []),
-    ]
 
 
 def _modules(path: Path) -> dict[str, Any]:
@@ -138,7 +101,7 @@ def cell_cost(target: str, cells: Mapping[str, int]) -> Counter[str]:
     """Of so many cells of each type, without the kept modules among them."""
     cost = Counter({key: 0 for key, _ in _CELLS[target].values()})
     for cell, count in cells.items():
-        if cell in _BLOCKS or cell == "$scopeinfo":
+        if cell.startswith("fx_") or cell == "$scopeinfo":
             continue
         kinds = [kind for pattern, kind in _CELLS[target].items() if re.fullmatch(pattern, cell)]
         if not kinds:
@@ -154,10 +117,10 @@ def _own_cost(target: str, module: dict[str, Any]) -> Counter[str]:
     return cost
 
 
-def _instances(modules: dict[str, Any]) -> Counter[str]:
+def _instances(modules: dict[str, Any], order: Sequence[str]) -> Counter[str]:
     instances = Counter({TOP: 1})
-    for name in filter(modules.__contains__, reversed(_BLOCKS)):
-        for cell in _BLOCKS:
+    for name in reversed(order):
+        for cell in order:
             instances[cell] += instances[name] * modules[name]["num_cells_by_type"].get(cell, 0)
     return instances
 
@@ -170,12 +133,20 @@ def _check_options(target: str, liberty: Path | None, netlist: Path | None) -> N
             "--liberty and --netlist are for --target asic (with make, TARGET=asic); "
             "add that, or drop them"
         )
-    if liberty and not liberty.is_file():
-        raise FxError(f"{liberty}: no such file; give the path of a Liberty (.lib) file")
     if netlist and netlist.is_dir():
         raise FxError(f"{netlist}: is a folder; give the netlist's file, such as gates.v")
-    if liberty and netlist and netlist.exists() and netlist.samefile(liberty):
+    if liberty and netlist and liberty.exists() and netlist.exists() and netlist.samefile(liberty):
         raise FxError(f"{netlist}: is the cell library; give the netlist a file of its own")
+
+
+def _by_block(
+    costs: dict[str, Counter[str]], instances: Counter[str], blocks: Mapping[str, str]
+) -> dict[str, dict[str, int]]:
+    sums = {block: dict.fromkeys(costs[TOP], 0) for block in blocks.values()}
+    for name, cost in costs.items():
+        for key, amount in cost.items():
+            sums[blocks[name]][key] += instances[name] * amount
+    return sums
 
 
 def synthesize(
@@ -184,32 +155,46 @@ def synthesize(
     *,
     liberty: str | Path | None = None,
     netlist: str | Path | None = None,
+    dont_use: Sequence[str] = (),
 ) -> Cost:
-    """For "asic", `liberty` is the cell library, and `netlist` gets the gates as Verilog."""
+    """For "asic", `liberty` is the cell library, and `netlist` gets the gates as Verilog.
+
+    `dont_use` has patterns, such as "*_X32", of more cells to leave out.
+    """
     liberty, netlist = (Path(path) if path else None for path in (liberty, netlist))
+    if dont_use and not liberty:
+        raise FxError("--dont-use names cells of a library; add --target asic --liberty FILE")
+    dont_use = [dont_use] if isinstance(dont_use, str) else dont_use
     _check_options(target, liberty, netlist)
+    library = read_library(liberty, dont_use) if liberty else None
+    blocks, timing, no_timing = kept_modules(design), None, None
     with elaborated(design, TOP, target) as (folder, script):
         if target == "asic":
-            script += _asic_flow(liberty is not None)
+            script += _ASIC_FLOW
         else:
             script += [FPGA_FLOWS[target].format(top=TOP), _STATISTICS]
-        if liberty:
-            shutil.copy(liberty, folder / "cells.lib")
-        if netlist:
-            script += ["splitnets", "opt_clean -purge", "write_verilog -noattr netlist.v"]
+        if library:
+            script += mapping_commands(library, folder)
+        elif netlist:
+            script += _WRITE
         run_yosys("\n".join(script), folder)
         modules = _modules(folder / "cells.json")
-        costs = {name: _own_cost(target, module) for name, module in modules.items()}
-        if liberty:
-            for name, module in _modules(folder / "area.json").items():
-                costs[name]["area"] = round(module.get("area", 0))
+        order = [name for name in blocks if name in modules]
+        costs = {name: _own_cost(target, modules[name]) for name in order}
+        if library:
+            mapped = _modules(folder / "mapped.json")
+            add_buffers(mapped, order)
+            for name in order:
+                costs[name]["area"] = round(own_area(mapped, name))
+            if netlist:
+                (folder / "mapped.json").write_text(json.dumps({"modules": mapped}))
+                read = ["read_json mapped.json", f"hierarchy -top {TOP}"]
+                run_yosys("\n".join(read + _WRITE), folder)
+            try:
+                timing = longest_paths(mapped, blocks, library, folder)
+            except FxError as error:
+                no_timing = str(error)
         if netlist:
             with replacing(netlist) as scratch:
                 shutil.copy(folder / "netlist.v", scratch)
-    keys = dict.fromkeys(key for cost in costs.values() for key in cost)
-    blocks = {block: dict.fromkeys(keys, 0) for block in _BLOCKS.values()}
-    instances = _instances(modules)
-    for name, cost in costs.items():
-        for key, amount in cost.items():
-            blocks[_BLOCKS[name]][key] += instances[name] * amount
-    return Cost(target, blocks)
+    return Cost(target, _by_block(costs, _instances(modules, order), blocks), timing, no_timing)

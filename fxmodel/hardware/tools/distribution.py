@@ -1,4 +1,4 @@
-"""Icarus and libpython have no wheels. If missing, they are unpacked from apt, without root."""
+"""Icarus, OpenSTA and libpython have no wheels. If missing, they come from apt, without root."""
 
 import os
 import shutil
@@ -74,6 +74,19 @@ def icarus_commands() -> tuple[list[str | Path], list[str | Path]]:
     root = _unpacked(_ICARUS, "Icarus Verilog is not on PATH and cannot be fetched")
     library = next(root.glob("lib/**/ivlpp")).parent
     return [root / "bin" / "iverilog", "-B", library], [root / "bin" / "vvp", "-M", library]
+
+
+def opensta_command() -> tuple[list[str | Path], dict[str, str]]:
+    """How to start `sta`, and the variables that it needs: from PATH, else from the package."""
+    if program := shutil.which("sta"):
+        return [program], {}
+    problem = "OpenSTA (sta) is not on PATH and cannot be fetched"
+    program = str(_unpacked(["opensta"], problem) / "bin" / "sta")
+    tcl = _unpacked(["libtcl8.6"], problem)
+    return [program], {
+        "LD_LIBRARY_PATH": str(next(tcl.glob("lib/**/libtcl8.6.so")).parent),
+        "TCL_LIBRARY": str(tcl / "share" / "tcltk" / "tcl8.6"),
+    }
 
 
 def python_library() -> str:

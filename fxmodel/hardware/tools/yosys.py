@@ -1,5 +1,6 @@
 """Running Yosys and nextpnr from their PyPI wheels, each in a process of its own."""
 
+import os
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -25,6 +26,8 @@ def _run(package: str, words: list[str], folder: Path) -> str:
     done = subprocess.run(
         [sys.executable, "-P", "-c", _PROGRAMS[package], *words],
         cwd=folder,
+        # Yosys leaves a copy of each cell library there, and knows it again by name and time only.
+        env=os.environ | ({"TMPDIR": "."} if package == YOSYS else {}),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

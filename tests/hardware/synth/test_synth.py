@@ -5,41 +5,23 @@ import re
 import shutil
 
 import pytest
+from hardware.synth.cells import FLIP_FLOP_AREA, MODELS, liberty
 
 from fxmodel.design.file import load_design
 from fxmodel.errors import FxError
 from fxmodel.hardware.rtl import parameters
 from fxmodel.hardware.sim.benches import simulate
-from fxmodel.hardware.synth import timing as synth_timing
+from fxmodel.hardware.synth import routing
 from fxmodel.hardware.synth.area import Cost, synthesize
 from fxmodel.hardware.tools import yosys
 from fxmodel.receiver.widths import memory_bits
 
 SMALL = {"code.circulant": 5}
 COHERENT = {"link.mapping": "none", "link.gamma": 0}
-FLIP_FLOP_AREA = 1_000_000
 
 
 def words(keys):
     return [f"--set={key}={value}" for key, value in keys.items()]
-
-
-def library():
-    """Four cells, with a flip-flop so large that an area's millions count them."""
-
-    def gate(name, function, *inputs):
-        pins = "".join(f"pin({pin}) {{ direction: input; }}\n" for pin in inputs)
-        output = f'pin(Y) {{ direction: output; function: "{function}"; }}'
-        return f"cell({name}) {{ area: 1;\n{pins}{output} }}\n"
-
-    return f"""library(small) {{
-        {gate("BUF", "A", "A")}{gate("INV", "!A", "A")}{gate("NAND", "!(A&B)", "A", "B")}
-        cell(DFF) {{ area: {FLIP_FLOP_AREA};
-            ff(IQ, IQN) {{ clocked_on: "C"; next_state: "D"; }}
-            pin(C) {{ direction: input; clock: true; }}
-            pin(D) {{ direction: input; }}
-            pin(Q) {{ direction: output; function: "IQ"; }} }}
-    }}"""
 
 
 @pytest.mark.parametrize(
@@ -50,6 +32,7 @@ def library():
         (["--target", "asic", "--liberty", "missing.lib"], "missing.lib: no such file"),
         (["--target", "xilinx", "--fmax", "decoder"], "with make, TARGET=ecp5"),
         (["--target", "asic", "--netlist", "."], "is a folder"),
+        (["--target", "asic", "--dont-use", "INV"], "add --target asic --liberty FILE"),
         (["--target", "intel"], "invalid choice"),
         (["--fmax", "detector", *words(COHERENT)], "has no detector"),
         (["--set", "link.modulation=8psk"], "has no RTL"),
@@ -60,25 +43,27 @@ def test_bad_requests_are_refused_before_any_tool_runs(cli, options, message):
 
 
 def test_the_netlist_never_replaces_the_library(tmp_path):
-    (path := tmp_path / "cells.lib").write_text(library())
+    (path := tmp_path / "cells.lib").write_text(liberty())
     with pytest.raises(FxError, match="is the cell library"):
         synthesize(load_design("tiny"), "asic", liberty=str(path), netlist=str(path))
 
 
 def test_a_report_without_area_says_how_to_get_one(cli, monkeypatch):
-    def counted(design, target, **_):
-        return Cost(target, {"input": {"gates": 1}})
+    def counted(design, target, liberty, **_):
+        return Cost(target, {"input": {"gates": 1}}, no_timing=liberty and "no OpenSTA")
 
     monkeypatch.setattr("fxmodel.cli.synth.synthesize", counted)
     assert 'TARGET=asic ARGS="--liberty FILE"' in cli("synth", "tiny", "--target", "asic")[1]
-    assert "Liberty" not in cli("synth", "tiny", "--target", "asic", "--liberty", "cells.lib")[1]
+    status, out, err = cli("synth", "tiny", "--target", "asic", "--liberty", "cells.lib")
+    assert status == 0 and "gates" in out and "Liberty" not in out
+    assert "no timing: no OpenSTA" in err
 
 
 def test_the_smallest_device_with_room_is_chosen(tmp_path):
     def device(**counts):
         cells = {f"{kind}{k}": {"type": kind} for kind in counts for k in range(counts[kind])}
         (tmp_path / "netlist").write_text(json.dumps({"modules": {"harness": {"cells": cells}}}))
-        return synth_timing._device(tmp_path / "netlist")
+        return routing._device(tmp_path / "netlist")
 
     assert device(LUT4=1000, CCU2C=2000, TRELLIS_DPR16X4=2000, DP16KD=56) == 25
     assert device(LUT4=1001, CCU2C=2000, TRELLIS_DPR16X4=2000) == 45
@@ -111,8 +96,8 @@ def test_the_gate_level_netlist_passes_the_vectors_and_a_wrong_gate_fails(tmp_pa
 
 
 @pytest.mark.flow
-def test_area_follows_the_library_and_every_instance_counts(tmp_path):
-    (tmp_path / "my cells.lib").write_text(library())
+def test_area_follows_a_library_without_delays_and_every_instance_counts(tmp_path):
+    (tmp_path / "my cells.lib").write_text(liberty(timed=False))
     design = load_design("tiny", SMALL | {"hardware.circulants": 5})
     cost = synthesize(design, "asic", liberty=tmp_path / "my cells.lib")
     for block in cost.blocks.values():
@@ -120,6 +105,20 @@ def test_area_follows_the_library_and_every_instance_counts(tmp_path):
         assert block["area"] % FLIP_FLOP_AREA > 0
     # Two detectors serve banks of three positions each, where the window needs five.
     assert cost.blocks["totals"]["ram_bits"] == memory_bits(design)["totals"] * 6 // 5
+    assert cost.timing is None and "no delay tables" in cost.no_timing
+
+
+@pytest.mark.flow
+def test_the_netlist_that_is_timed_passes_the_vectors(cli, tmp_path):
+    library, netlist, models = (tmp_path / name for name in ("cells.lib", "gates.v", "cells.v"))
+    library.write_text(liberty())
+    models.write_text(MODELS)
+    options = ["--target", "asic", "--liberty", library, "--netlist", netlist]
+    timing = cli.json("synth", "tiny", *words(SMALL | COHERENT), *options)["timing"]
+    assert timing["longest_fo4"] == max(timing["blocks_fo4"].values()) > 10
+    result = simulate(load_design("tiny", SMALL | COHERENT), rtl=[netlist, models])
+    assert result.compared > 0
+    assert result.first_mismatch is None
 
 
 @pytest.mark.flow
@@ -138,7 +137,7 @@ def test_the_big_memories_are_block_ram(cli, target):
 @pytest.mark.flow
 def test_a_latch_is_refused(tmp_path, monkeypatch):
     shutil.copytree(parameters.RTL_FOLDER, tmp_path / "rtl")
-    path = tmp_path / "rtl" / "fx_delay.sv"
+    path = tmp_path / "rtl" / "common" / "fx_delay.sv"
     latched = "always_latch if (clk_i) line_q = line_d;"
     path.write_text(re.sub(r"always_ff .*", latched, path.read_text()))
     monkeypatch.setattr(parameters, "RTL_FOLDER", tmp_path / "rtl")

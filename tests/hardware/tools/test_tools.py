@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -12,7 +13,7 @@ from fxmodel.errors import FxError
 from fxmodel.hardware.sim import simulators
 from fxmodel.hardware.tools import distribution
 from fxmodel.hardware.tools import programs as tools
-from fxmodel.hardware.tools.distribution import icarus_commands, python_library
+from fxmodel.hardware.tools.distribution import icarus_commands, opensta_command, python_library
 
 LIBPYTHON = f"libpython3.{sys.version_info.minor}"
 
@@ -42,19 +43,22 @@ class Apt:
         data = archive.read_bytes()
         control += f"Filename: {archive.name}\nSize: {len(data)}\n"
         control += f"SHA256: {hashlib.sha256(data).hexdigest()}\n"
-        (self.source / "Packages").write_text(control)
+        with (self.source / "Packages").open("a") as index:
+            index.write(f"{control}\n")
 
 
 @pytest.fixture
 def apt(tmp_path, monkeypatch):
-    """On a Debian with its own Python, and neither Icarus nor libpython."""
+    """On a Debian with its own Python, and no Icarus, OpenSTA or libpython."""
     which = shutil.which
     if not which("apt-get"):
         pytest.skip("needs apt")
     monkeypatch.setenv("APT_CONFIG", str(tmp_path / "apt.conf"))
     monkeypatch.setenv("FXMODEL_CACHE", str(tmp_path / "a cache"))
     monkeypatch.delenv("LIBPYTHON_LOC", raising=False)
-    monkeypatch.setattr(shutil, "which", lambda name: None if name == "iverilog" else which(name))
+    monkeypatch.setattr(
+        shutil, "which", lambda name: None if name in ("iverilog", "sta") else which(name)
+    )
     monkeypatch.setattr(distribution.find_libpython, "find_libpython", lambda: None)
     monkeypatch.setattr(sys, "base_prefix", "/usr")
     return Apt(tmp_path)
@@ -75,6 +79,14 @@ def test_icarus_comes_with_empty_lists_and_apt_is_left_alone(apt, dead_source):
 def test_libpython_comes_by_either_of_its_names(apt, suffix, more):
     apt.offer(LIBPYTHON + suffix, f"usr/lib/any/{LIBPYTHON}.so.1.0", more=more)
     assert python_library().endswith(f"/usr/lib/any/{LIBPYTHON}.so.1.0")
+
+
+def test_opensta_comes_with_its_tcl(apt):
+    apt.offer("opensta", "usr/bin/sta")
+    apt.offer("libtcl8.6", "usr/lib/any/libtcl8.6.so", "usr/share/tcltk/tcl8.6/init.tcl")
+    (program,), variables = opensta_command()
+    assert Path(program).is_file() and Path(variables["TCL_LIBRARY"], "init.tcl").is_file()
+    assert Path(variables["LD_LIBRARY_PATH"], "libtcl8.6.so").is_file()
 
 
 def test_what_cannot_be_fetched_is_named_and_leaves_nothing(apt, monkeypatch):

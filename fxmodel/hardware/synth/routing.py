@@ -9,7 +9,8 @@ from fxmodel.design.spec import Design
 from fxmodel.design.values import unknown
 from fxmodel.errors import FxError
 from fxmodel.hardware.rtl.parameters import rtl_parameters
-from fxmodel.hardware.synth.area import FPGA_FLOWS, cell_cost, elaborated
+from fxmodel.hardware.synth.area import FPGA_FLOWS, cell_cost
+from fxmodel.hardware.synth.hierarchy import elaborated
 from fxmodel.hardware.tools.yosys import NEXTPNR, require, run_nextpnr, run_yosys
 
 ROUTABLE = ("decoder", "detector", "receiver")
