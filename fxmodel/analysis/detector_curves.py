@@ -16,12 +16,14 @@ from fxmodel import rng
 from fxmodel.analysis.cache import cached
 from fxmodel.analysis.information import j_inverse, mutual_information
 from fxmodel.design.spec import Design
+from fxmodel.design.tables import detector_keys
 from fxmodel.digests import MODEL, source_digest
 from fxmodel.link.channel import Channel, slip_weights
 from fxmodel.link.constellation import Constellation, constellation
 from fxmodel.receiver.arithmetic import build_arithmetic
 from fxmodel.receiver.demapper import demap
-from fxmodel.receiver.detector import detect, slip_metrics
+from fxmodel.receiver.detector import Detection, detect, slip_metrics
+from fxmodel.receiver.pairs import detect_pairs
 from fxmodel.receiver.settings import tune
 
 PRIORS = (0.0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995, 1.0)
@@ -30,11 +32,6 @@ SOURCES = (*MODEL, "analysis/detector_curves.py", "analysis/information.py")
 _STEPS, _SEGMENTS = 256, 512
 _RUN_IN = 24  # symbols that a segment shares with each neighbour, for α and β to settle
 _COUNTED = np.s_[:, _RUN_IN:-_RUN_IN]
-_FORMAT_KEYS = {
-    "reference": (),
-    "float": ("detector_scale",),
-    "fixed": ("detector_scale", "step", "sample_bits", "prior_bits", "detector_bits"),
-}
 
 
 @dataclass(frozen=True)
@@ -115,14 +112,22 @@ class _Receiver:
         samples = self.arithmetic.sample(received * np.float32(settings.gain)).astype(dtype)
         self.c, inner = demap(samples, self.points, settings.threshold, self.maximum)
         self.inner = self.arithmetic.detector(inner[_COUNTED])
-        self.p = slip_metrics(settings.penalties, dtype)
+        self.penalties = settings.penalties
+
+    def _detect(
+        self, c: np.ndarray, priors: np.ndarray, edge: np.ndarray, labels: np.ndarray
+    ) -> Detection:
+        if self.arithmetic.pairs:
+            return detect_pairs(c, priors, self.arithmetic.margin(self.penalties), edge, edge)
+        p = slip_metrics(self.penalties, c.dtype.type)
+        return detect(c, priors, p, edge, edge, labels, self.maximum)
 
     def extrinsic(self, priors: np.ndarray) -> np.ndarray:
         words = np.rint(priors / self.lsb).astype(np.int32) if self.lsb else priors
         halves = (np.split(x, 2, axis=-1) for x in (self.c, self.arithmetic.prior(words)))
         edge, labels = np.zeros_like(self.c[:, 0, ::2]), self.points.step_labels
         found = [  # in two halves, which stay in the processor's cache
-            detect(c, clipped, self.p, edge, edge, labels, self.maximum).extrinsic
+            self._detect(c, clipped, edge, labels).extrinsic
             for c, clipped in zip(*halves, strict=True)
         ]
         return self.arithmetic.detector(np.concatenate(found, axis=-1)[_COUNTED])
@@ -163,7 +168,7 @@ def curve_key(design: Design, model: str, esn0_db: float) -> dict[str, Any]:
     return {
         "link": [design.link.modulation, design.link.mapping, asdict(channel)],
         "receiver": [model, settings.gain, settings.threshold, settings.penalties],
-        "format": [getattr(design.format, key) for key in _FORMAT_KEYS[model]],
+        "keys": detector_keys(design, model),
         "source": source_digest(*SOURCES),
     }
 

@@ -10,7 +10,7 @@ import numpy as np
 from fxmodel import rng
 from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import read_code
-from fxmodel.codes.graph import Graph, block_graph, coupled_graph
+from fxmodel.codes.graph import Graph, block_graph, coupled_graph, wired_graph
 from fxmodel.codes.profile import column_counts, is_capped, profile_rows
 from fxmodel.codes.shifts import check_density, choose_shifts
 from fxmodel.design.spec import CodeSpec
@@ -65,7 +65,9 @@ def _coupled(spec: CodeSpec) -> Callable[[int, bool], Graph]:
     pairs = spec.lift * int((degrees * (degrees - 1)).sum())
     _check_size(pairs + spec.lift * int(degrees.sum()), "lower code.lift and raise code.circulant")
     check_density(pairs, (entries.shape[1] * spec.lift) ** 2 * (2 * len(entries) - 1))
-    return partial(coupled_graph, spec.protograph, spec.lift)
+    return partial(
+        wired_graph if spec.shifts == "wired" else coupled_graph, spec.protograph, spec.lift
+    )
 
 
 def _profile(spec: CodeSpec) -> Callable[[int, bool], Graph]:

@@ -12,6 +12,7 @@ from fxmodel.design.spec import Protograph
 
 COUPLED_SPACING = 12  # rows between two that share a column, so that a pipeline need not stall
 BLOCK_SPACING = 3
+WIRED_SPACING = 8  # clocks, round the iteration: a message lands before its column is read again
 
 _SWEEPS, _REPAIR_SWEEPS, _TRIES = 4, 200, 6
 _MAX_WORK = 300_000  # pairs of edges that the sweeps may look at, so that a dense graph ends too
@@ -27,6 +28,7 @@ class Graph:
     row: np.ndarray
     delay: np.ndarray
     column: np.ndarray
+    wire: np.ndarray | None = None  # its protograph edge, if those of one must share a shift
 
 
 def coupled_graph(protograph: Protograph, lift: int, key: int, pipelined: bool) -> Graph:
@@ -51,7 +53,32 @@ def coupled_graph(protograph: Protograph, lift: int, key: int, pipelined: bool) 
         column += (group * lift + copies).tolist()
     crowd = np.repeat(entries.sum(axis=1).max(axis=0), lift).tolist()
     spacing = [_spacing(COUPLED_SPACING if pipelined else 0, rows, count) for count in crowd]
-    return _Wiring(rows, time, column, spacing, cyclic=False).improve(pools, key)
+    return _Wiring(rows, time, column, spacing, period=None).improve(pools, key)
+
+
+def wired_graph(protograph: Protograph, lift: int, key: int, pipelined: bool) -> Graph:
+    """Each protograph edge, or wire, becomes a permutation of the copies.
+
+    Column `copy * groups + g` is a copy of protograph column g, and likewise the rows: so the rows
+    that a line-rate receiver takes on one clock are consecutive, as are the columns of a beat.
+    """
+    entries = np.array(protograph)
+    rows, groups = entries.shape[1:]
+    wires = np.repeat(np.argwhere(entries), entries[entries > 0], axis=0)
+    delay, row, group = np.repeat(wires, lift, axis=0).T
+    copy = np.tile(np.arange(lift), len(wires))
+    time = (delay * rows + row) * lift + copy
+    degrees = np.tile(entries.sum(axis=(0, 1)), lift).tolist()
+    spacing = [_spacing(WIRED_SPACING if pipelined else 0, lift, degree) for degree in degrees]
+    pools = [range(start, start + lift) for start in range(0, len(copy), lift)]
+    search = _Wiring(rows * lift, time.tolist(), (copy * groups + group).tolist(), spacing, lift)
+    column = search.improve(pools, key).column
+    # Number each group's copies so that its first wire is the identity. The encoder then finds its
+    # parity in whole groups, and the payload is at the same place in every beat.
+    first = np.unique(column, return_index=True)[1]
+    column = (copy * groups + group)[first][column]
+    wire = np.repeat(np.arange(len(wires)), lift)
+    return Graph(rows * lift, groups * lift, copy * rows + row, delay, column, wire)
 
 
 def block_graph(
@@ -74,7 +101,7 @@ def block_graph(
             pools.append(range(start, start + degree * count))
         start += degree * count
     spacing = [_spacing(BLOCK_SPACING if pipelined else 0, rows, degree) for degree in degrees]
-    return _Wiring(rows, time, column, spacing, cyclic=True).improve(pools, key)
+    return _Wiring(rows, time, column, spacing, period=rows).improve(pools, key)
 
 
 def _spacing(wanted: int, rows: int, crowd: int) -> int:
@@ -86,14 +113,15 @@ class _Wiring:
     """A local search that swaps the columns of two edges of one pool.
 
     An edge's `time` is `delay * rows + row`: when the decoder comes to it. The search spaces the
-    times of each column, and then keeps columns from sharing two rows, low degrees first.
+    times of each column, modulo `period` if there is one, and then keeps columns from sharing two
+    rows, low degrees first.
     """
 
     def __init__(
-        self, rows: int, time: list[int], column: list[int], spacing: list[int], cyclic: bool
+        self, rows: int, time: list[int], column: list[int], spacing: list[int], period: int | None
     ) -> None:
         self.rows, self.time, self.column = rows, time, column
-        self.spacing, self.cyclic = spacing, cyclic
+        self.spacing, self.period = spacing, period
         self.weight = [4 if degree <= 3 else 1 for degree in np.bincount(column).tolist()]
         self.times: list[list[int]] = [[] for _ in spacing]
         self.load: dict[tuple[int, int], int] = {}
@@ -141,8 +169,8 @@ class _Wiring:
         return (a % self.rows, b - a) if a < b else (b % self.rows, a - b)
 
     def _missing(self, distance: int, column: int) -> int:
-        if self.cyclic:
-            distance = min(distance, self.rows - distance)
+        if self.period:
+            distance = min(distance % self.period, -distance % self.period)
         return max(0, self.spacing[column] - distance)
 
     def _too_close(self, column: int) -> bool:

@@ -33,19 +33,33 @@ def choose_shifts(graph: Graph, circulant: int, key: int) -> np.ndarray | None:
         squares = closed_walks(graph, 2, degrees.max(), _MAX_SQUARES)
     except TooManyWalks:
         raise FxError(_TOO_DENSE) from None
-    shifts = rng.integers(rng.stream_key(key, 0), circulant, len(graph.row))
-    if not _remove_squares(_Search([squares], [np.ones(len(squares))], shifts, circulant), key):
+    wire = np.arange(len(graph.row)) if graph.wire is None else graph.wire
+    shifts = rng.integers(rng.stream_key(key, 0), circulant, wire.max() + 1)
+    banned = [wire[squares], *_parallel_wires(graph)]
+    weights = [np.ones(len(group)) for group in banned]
+    if not _remove_squares(_Search(banned, weights, shifts, circulant), key):
         return None
-    walks = [squares, *_longer_walks(graph, degrees)]
-    harms = [_harm(degrees[graph.column[group[:, ::2]]]) for group in walks]
-    search = _Search(walks, harms, shifts, circulant)
+    longer = _longer_walks(graph, degrees)
+    harms = [weight * _FORBIDDEN for weight in weights]
+    harms += [_harm(degrees[graph.column[group[:, ::2]]]) for group in longer]
+    search = _Search(banned + [wire[group] for group in longer], harms, shifts, circulant)
     for sweep in range(min(_SWEEPS, 1 + _MAX_MOVES // len(shifts))):
         if search.sums.all():
             break
         draws = rng.words(rng.stream_key(key, 2, sweep), len(shifts)).tolist()
         for edge, draw in enumerate(draws):
             search.move(edge, draw)
-    return shifts
+    return shifts[wire]
+
+
+def _parallel_wires(graph: Graph) -> list[np.ndarray]:
+    """[pair, 2]: wires between the same two protograph nodes, which only shifts can tell apart."""
+    if graph.wire is None:
+        return []
+    first, lift = np.unique(graph.wire, return_index=True)[1], np.count_nonzero(graph.wire == 0)
+    ends = np.stack([graph.row[first], graph.delay[first], graph.column[first]], axis=1)
+    ends[:, 2] %= graph.columns // lift
+    return [np.argwhere(np.triu((ends[:, None] == ends).all(axis=-1), 1))]
 
 
 def _longer_walks(graph: Graph, degrees: np.ndarray) -> list[np.ndarray]:
@@ -71,8 +85,6 @@ def _harm(degrees: np.ndarray) -> np.ndarray:
     and Wesel, 2004). One of degree-2 variables alone is a codeword.
     """
     checks = degrees.shape[1]
-    if checks == 2:
-        return np.full(len(degrees), _FORBIDDEN)
     exits = (degrees - 2).sum(axis=1)
     return (16 if checks == 3 else 1) * 8 ** np.maximum(0, 8 - checks - (exits + 1) // 2)
 
@@ -122,12 +134,13 @@ class _Search:
 
 def _remove_squares(search: _Search, key: int) -> bool:
     """Move edges of 4-cycles. One that survives gains weight, which leads out of local minima."""
+    walks = [walk for group in search.walks for walk in group]
     draws = rng.words(rng.stream_key(key, 1), 2 * (_REPAIR_MOVES + 2 * len(search.shifts)))
     for pick, draw in draws.reshape(-1, 2).tolist():
         closed = np.flatnonzero(search.sums == 0)
         if not len(closed):
             return True
         square = closed[(pick >> 2) % len(closed)]
-        search.move(int(search.walks[0][square, pick % 4]), draw)
+        search.move(int(walks[square][pick % len(walks[square])]), draw)
         search.weights[square] += search.sums[square] == 0
     return bool(search.sums.all())

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from fxmodel.design.spec import Design
-from fxmodel.design.tables import BLOCK_DEFAULTS, KEYS, from_tables, to_tables
+from fxmodel.design.tables import BLOCK_DEFAULTS, KEYS, from_tables, to_tables, value_of
 from fxmodel.design.values import Tables, lower_keys, shown, unknown
 from fxmodel.errors import FxError
 
+_SWITCHES = {key for about in KEYS.values() for key in about["only"]}
 _RIVALS = {"link.gamma": "slip_probability", "link.slip_probability": "gamma"}
 
 
@@ -35,28 +36,29 @@ def parse_override(text: str) -> tuple[str, Any]:
     return key, value if key == "code.path" else parse_value(value)
 
 
-def _change_kind(tables: Tables, kind: str) -> None:
-    """Drop the keys that described the old kind of code."""
-    old = tables["code"]["kind"]
-    if kind == old:
-        return
-    tables["code"] = {
-        name: value
-        for name, value in tables["code"].items()
-        if kind in (KEYS[f"code.{name}"]["codes"] or [kind])
-    } | {"kind": kind}
-    if "coupled" in (kind, old):
-        tables["hardware"].pop("max_window", None)
-        for name in (*BLOCK_DEFAULTS, "early_stop"):
-            tables["receiver"].pop(name)
+def _switch(tables: Tables, design: Design, key: str, choice: Any) -> None:
+    """Drop the keys that a design with this new `choice` for `key` does not have."""
+    old, new = value_of(design, key), str(choice).strip().lower()
+    dropped = [other for other, about in KEYS.items() if new not in about["only"].get(key, [new])]
+    if key == "code.kind" and old != new and "coupled" in (old, new):
+        dropped += [
+            "hardware.max_window",
+            *(f"receiver.{n}" for n in (*BLOCK_DEFAULTS, "early_stop")),
+        ]
+    if key == "code.kind" and old != new and "file" in (old, new):
+        dropped.append("code.circulant")
+    for section, name in (other.split(".") for other in dropped):
+        tables[section].pop(name, None)
 
 
 def change_design(design: Design, overrides: Mapping[str, Any]) -> Design:
     """A copy with some keys changed, such as `{"format.message_bits": 4}`."""
     tables = to_tables(design)
     changes = lower_keys(overrides)
-    kind = changes.get("code.kind", "file" if "code.path" in changes else design.code.kind)
-    _change_kind(tables, str(kind).strip().lower())
+    if "code.path" in changes:
+        changes.setdefault("code.kind", "file")
+    for key in _SWITCHES & changes.keys():
+        _switch(tables, design, key, changes[key])
     for key, value in changes.items():
         section, _, name = key.partition(".")
         if key.startswith("format.total_bits."):

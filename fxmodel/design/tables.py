@@ -1,7 +1,7 @@
 """Checking the keys of a design, and turning a design into plain tables and back."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -102,13 +102,48 @@ def _checked(key: str, value: Any) -> Any:
     return checked_word(key, value, allowed)
 
 
-def _check_code(code: CodeSpec, given: Iterable[str]) -> None:
-    for name in given:
-        kinds = KEYS[f"code.{name}"]["codes"]
-        if kinds and code.kind not in kinds:
-            raise FxError(f'code.{name} does not apply to code.kind = "{code.kind}"; remove it')
+def value_of(design: Design, key: str) -> Any:
+    section, name = key.split(".")
+    return getattr(getattr(design, section), name)
+
+
+def _ruled_out_by(design: Design, key: str) -> str | None:
+    """The key that keeps a design from having this one."""
+    only = KEYS[key]["only"]
+    return next((other for other in only if value_of(design, other) not in only[other]), None)
+
+
+def _check_apply(design: Design, given: dict[str, Tables]) -> None:
+    for key in (f"{section}.{name}" for section in given for name in given[section]):
+        if other := _ruled_out_by(design, key):
+            takers = " or ".join(f'"{value}"' for value in KEYS[key]["only"][other])
+            raise FxError(
+                f'{key} does not apply to {other} = "{value_of(design, other)}"; '
+                f"remove it, or use {takers}"
+            )
+
+
+def _check_line(design: Design) -> None:
+    """What the line-rate datapath and its detector need."""
+    line = design.receiver.datapath == "line"
+    needs: dict[str, tuple[str, ...]] = {}
+    if design.pairs:
+        needs |= {"link.modulation": ("qpsk",), "link.mapping": ("gray", "none")}
+    if line:
+        needs |= {"code.kind": ("coupled",), "code.shifts": ("wired",)}
+    for key, taken in needs.items():
+        if (value := value_of(design, key)) not in taken:
+            ours, theirs = (
+                ('receiver.datapath = "line"', 'receiver.datapath = "serial"')
+                if line
+                else ('receiver.metrics = "pairs"', 'receiver.metrics = "states"')
+            )
+            raise FxError(f'{ours} does not take {key} = "{value}"; {theirs} does')
+
+
+def _check_code(code: CodeSpec) -> None:
     if code.kind == "file" and code.path is None:
-        raise FxError('code.kind = "file" needs code.path; give an .alist or .qc file')
+        raise FxError('code.kind = "file" needs code.path; give the file of a matrix')
     if code.kind == "coupled":
         bits = len(code.protograph[0][0]) * code.lift * code.circulant
         if bits > MAX_POSITION_BITS:
@@ -147,10 +182,16 @@ def from_tables(tables: Mapping[str, Any], name: str = "design") -> Design:
         given[section] = {key: _checked(f"{section}.{key}", value) for key, value in table.items()}
     if "path" in given["code"]:
         given["code"].setdefault("kind", "file")
+    if given["code"].get("kind") == "file":
+        given["code"].setdefault("circulant", 0)
     if given["code"].get("kind", "coupled") != "coupled":
         given["receiver"] = BLOCK_DEFAULTS | given["receiver"]
+    elif given["receiver"].get("datapath") == "line":
+        given["code"].setdefault("shifts", "wired")
     design = Design(**{key: spec(**given[key]) for key, spec in SECTIONS.items()}, name=name)
-    _check_code(design.code, given["code"])
+    _check_line(design)
+    _check_apply(design, given)
+    _check_code(design.code)
     _check_together(design)
     return design
 
@@ -167,10 +208,12 @@ def to_tables(design: Design) -> Tables:
     """Every key that applies, defaults included, as values that TOML and JSON can hold."""
     tables: Tables = {"version": VERSION} | {section: {} for section in SECTIONS}
     for key, about in KEYS.items():
-        section, name = key.split(".")
-        value = getattr(getattr(design, section), name)
-        if value is not None and (not about["codes"] or design.code.kind in about["codes"]):
+        (section, name), value = key.split("."), value_of(design, key)
+        unsaid = value is None or (about["quiet"] and value == about["default"])
+        if not (unsaid or _ruled_out_by(design, key)):
             tables[section][name] = _plain(about["kind"], value)
+    if not design.code.circulant:
+        del tables["code"]["circulant"]
     return tables
 
 
@@ -183,3 +226,19 @@ def differences(design: Design, base: Design) -> dict[str, Any]:
         for name, value in ours[section].items()
         if value != theirs[section].get(name)
     }
+
+
+def as_seen_by(design: Design, model: str) -> Design:
+    """The design with defaults for all keys that cannot change this model's results."""
+    unseen: dict[str, Tables] = {section: {} for section in SECTIONS}
+    for key, about in KEYS.items():
+        if model not in about["models"]:
+            section, name = key.split(".")
+            unseen[section][name] = about["default"]
+    return replace(design, **{s: replace(getattr(design, s), **unseen[s]) for s in SECTIONS})
+
+
+def detector_keys(design: Design, model: str) -> dict[str, Any]:
+    """The keys that can change what this model's detector makes of a channel."""
+    affecting = (key for key, it in KEYS.items() if it["detector"] and model in it["models"])
+    return {key: value_of(design, key) for key in affecting}

@@ -56,3 +56,19 @@ def build_interleaver(code: Code, bits: int, kind: str, seed: int) -> Interleave
     return Interleaver(
         order.reshape(-1, bits).T, rotations.reshape(-1, bits).T, (code.columns, code.circulant)
     )
+
+
+def grouped_interleaver(code: Code, groups: int, rotations: int, seed: int) -> Interleaver:
+    """For the line-rate datapath, in which each column group has a detector of its own.
+
+    A lane's symbols go through the groups in turn, each with its own filler if its columns are odd
+    in number. Only so many `rotations` are used, which makes the rotators small multiplexers.
+    """
+    lift, lanes = code.columns // groups, code.circulant
+    keys = [rng.stream_key(seed, rng.Stream.INTERLEAVER, 2, part) for part in range(groups + 2)]
+    order = np.full((groups, lift + lift % 2), FILLER)
+    for group in range(groups):
+        order[group, :lift] = rng.permutation(keys[group], lift) * groups + group
+    choices = rng.permutation(keys[-2], lanes)[:rotations]
+    turns = choices[rng.permutation(keys[-1], order.size) % len(choices)]
+    return Interleaver(order.reshape(-1, 2).T, turns.reshape(-1, 2).T, (code.columns, lanes))

@@ -1,15 +1,15 @@
 """Everything that transmitter and receiver agree on, built from a design."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from fxmodel.codes.build import build_code
 from fxmodel.codes.code import Code
-from fxmodel.design.spec import Design
+from fxmodel.design.spec import Design, LinkSpec
 from fxmodel.link.constellation import Constellation, constellation
-from fxmodel.link.interleaver import Interleaver, build_interleaver
+from fxmodel.link.interleaver import Interleaver, build_interleaver, grouped_interleaver
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +39,14 @@ def to_time_order(symbols: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _build(code: Code, seed: int, modulation: str, mapping: str, interleaver: str) -> Link:
-    points = constellation(modulation, mapping)
-    return Link(code, points, build_interleaver(code, points.bits, interleaver, seed))
+def _build(code: Code, seed: int, spec: LinkSpec, groups: int | None) -> Link:
+    points = constellation(spec.modulation, spec.mapping)
+    if groups:
+        return Link(code, points, grouped_interleaver(code, groups, spec.rotations, seed))
+    return Link(code, points, build_interleaver(code, points.bits, spec.interleaver, seed))
 
 
 def build_link(design: Design) -> Link:
-    code, link = build_code(design.code), design.link
-    return _build(code, design.code.seed, link.modulation, link.mapping, link.interleaver)
+    spec = replace(design.link, gamma=0.0, slip_probability=None)  # one link for all channels
+    groups = len(design.code.protograph[0][0]) if design.receiver.datapath == "line" else None
+    return _build(build_code(design.code), design.code.seed, spec, groups)

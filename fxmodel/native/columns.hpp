@@ -59,6 +59,7 @@ class Columns {
   FX_INLINE int chunks() const { return Permuted || kLanes == 1 ? kGroup : chunks_; }
 
   static FX_INLINE int column_of(Tap tap) { return tap.column; }
+  static FX_INLINE int shift_of(Tap tap) { return tap.shift; }
 
   FX_INLINE Rotated read(int column) const { return read({column, 0}); }
   FX_INLINE Rotated read(Tap tap) const {
@@ -138,6 +139,28 @@ template <class Rotated, class T>
 FX_INLINE void flatten(Rotated words, int lanes, T* flat) {
   constexpr int kLanes = kWidth<decltype(words[0])>;
   for (int chunk = 0; chunk * kLanes < lanes; ++chunk) store(flat + chunk * kLanes, words[chunk]);
+}
+
+// The totals of the position whose columns begin at `first`, in the code's own order.
+template <class Totals, class T>
+FX_APART void flatten_position(const Totals totals, const ReceiverPlan& plan, int first, T* flat) {
+  const int lanes = plan.code.circulant;
+  for (const Tap tap : plan.outputs) {
+    flatten(totals.read(Tap{first + tap.column, tap.shift}), lanes, flat);
+    flat += lanes;
+  }
+}
+
+// How many of the `information` bits among these totals differ from `bits`.
+template <class T>
+uint64_t count_errors(const T* totals, size_t count, const uint8_t* bits,
+                      const uint8_t* information) {
+  uint32_t errors = 0;
+  for (size_t i = 0; i < count; ++i) {  // a sum of differences of bytes takes one instruction
+    const uint8_t decided = (totals[i] < 0) & information[i], sent = bits[i] & information[i];
+    errors += std::abs(decided - sent);
+  }
+  return errors;
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "metrics.hpp"
+#include "pairs.hpp"
 
 namespace fx {
 namespace {
@@ -165,15 +166,51 @@ struct Trellis {
   }
 };
 
+// `detect_pairs` of receiver/pairs.py, on the same arrays. p[1] is minus the margin.
+template <class V, class Exchange>
+struct PairTrellis {
+  static FX_INLINE Pair<V> get(const V* stored) { return {-stored[0], -stored[2]}; }
+
+  static FX_INLINE void put(Pair<V> pair, V* stored) {
+    stored[0] = -pair.x, stored[1] = -pair.x - pair.y, stored[2] = -pair.y;
+  }
+
+  static void forward(const Segments<V> run, const Exchange exchange, V* edge) {
+    Pair<V> alpha = get(edge);
+    for (ptrdiff_t k = 0; k < run.steps; ++k) {
+      const V y = run.priors[2 * k] = exchange.prior(2 * k);
+      const V x = run.priors[2 * k + 1] = exchange.prior(2 * k + 1);
+      put(alpha, run.alphas + 3 * k);
+      alpha = convolve(alpha, cap(Pair<V>{x, y}, -run.p[1])) + get(run.c + 3 * k);
+    }
+    put(alpha, edge);
+  }
+
+  static void backward(const Segments<V> run, const Exchange exchange, V* edge) {
+    Pair<V> beta = get(edge);
+    for (ptrdiff_t k = run.steps; k--;) {
+      const Pair<V> g = beta + get(run.c + 3 * k);
+      beta = convolve(g, cap(Pair<V>{run.priors[2 * k], run.priors[2 * k + 1]}, -run.p[1]));
+      const Pair<V> llrs = cap(convolve(g, mirror(get(run.alphas + 3 * k))), -run.p[1]);
+      exchange.give(2 * k, llrs.y);
+      exchange.give(2 * k + 1, llrs.x);
+    }
+    put(beta, edge);
+  }
+};
+
 // The functions of one trellis, chosen at run time.
 template <class Domain, class V, class Exchange>
 struct Detector {
   using Pass = void (*)(Segments<V>, Exchange, V*);
   Pass forward, backward, cross = nullptr;
 
-  Detector(const LinkPlan& link, bool slips) {
-    if (link.step_bits == 2) {
-      slips ? choose<2, true>(link.gray) : choose<2, false>(link.gray);
+  explicit Detector(const ReceiverPlan& plan) {
+    const LinkPlan& link = plan.link;
+    if (plan.pairs) {
+      if constexpr (!Domain::kExact) use<PairTrellis<V, Exchange>>();
+    } else if (link.step_bits == 2) {
+      plan.slips ? choose<2, true>(link.gray) : choose<2, false>(link.gray);
     } else if constexpr (kFloating<V>) {
       link.step_bits == 3 ? choose<3, true>(link.gray)
                           : use<Trellis<Domain, V, Exchange, 1, false, true>>();

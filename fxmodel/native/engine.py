@@ -16,7 +16,7 @@ from fxmodel.receiver import window
 from fxmodel.receiver.arithmetic import QUANTIZERS, build_arithmetic, check_model
 from fxmodel.receiver.frame import FrameResult
 from fxmodel.receiver.settings import Settings, tune
-from fxmodel.receiver.window import Decoded, Window
+from fxmodel.receiver.window import Decoded
 
 __all__ = ["instruction_sets", "receive", "run_frames"]
 
@@ -72,15 +72,15 @@ def run_frames(
     ]
 
 
-class NativeWindow(Window):
-    """A `Window` whose state lives in C++. Of `totals` it shows the oldest position only."""
+class NativeWindow:
+    """A `Sliding` receiver of either datapath whose state lives in C++."""
 
     def __init__(self, design: Design, model: str, settings: Settings) -> None:
         self.link, self.arithmetic = build_link(design), build_arithmetic(design, model)
         self.settings, code = settings, self.link.code
         _check_settings(settings, self.link)
         self.present = np.zeros(settings.window + code.memory, bool)
-        self.totals = np.zeros((1, code.columns, code.circulant), self.arithmetic.dtype)
+        self.made_from = design, model, settings
         self.handle = Handle("window", Fields(plan_receiver(design, model, settings)))
 
     def slide(self, samples: np.ndarray | None) -> None:
@@ -90,12 +90,29 @@ class NativeWindow(Window):
         library().fx_slide(self.handle, None if samples is None else samples.ctypes)
 
     def stop(self) -> int:
-        totals = np.empty(self.totals.shape)
         while not (iterations := library().fx_stop(self.handle)):
             pass
-        library().fx_output(self.handle, totals.ctypes)
-        self.totals[:] = totals
         return iterations
+
+    def _totals(self, positions: int) -> np.ndarray:
+        totals = np.empty((positions, self.link.code.columns, self.link.code.circulant))
+        for position, out in enumerate(totals):
+            library().fx_output(self.handle, position, out.ctypes)
+        return totals.astype(self.arithmetic.dtype)
+
+    def oldest_totals(self) -> np.ndarray:
+        return self._totals(1)[0]
+
+    def all_totals(self) -> np.ndarray:
+        """[position, column, lane], oldest first. Only those that are `present` mean anything."""
+        return self._totals(len(self.present))
+
+    def copy_from(self, other: "NativeWindow") -> None:
+        """Take on all the state of a window of the same design, model and settings."""
+        if other.made_from != self.made_from or other.link.code.digest != self.link.code.digest:
+            raise ValueError("the windows were not made alike")
+        self.present = other.present.copy()
+        library().fx_copy_window(self.handle, other.handle)
 
 
 def _check_settings(settings: Settings, link: Link) -> None:

@@ -15,19 +15,28 @@ FX_PRAGMA(GCC target(FX_TARGET))
 #endif
 #endif
 
+#include "ring.hpp"
 #include "transmitter.hpp"
 #include "window.hpp"
 
 namespace fx {
 namespace {
 
+template <class V, bool Exact, bool Permuted>
+Receiver* new_datapath(const ReceiverPlan& plan) {
+  if constexpr (!Exact) {
+    if (plan.ring.lift) return new Ring<V, Permuted>(plan);
+  }
+  return new Window<V, Exact, Permuted>(plan);
+}
+
 template <class T, bool Exact = false>
 Receiver* new_window(const ReceiverPlan& plan) {
   using V = Lanes<T>;
   if constexpr (kCanPermute<V>) {
-    if (plan.code.circulant <= kPermutedLanes) return new Window<V, Exact, true>(plan);
+    if (plan.code.circulant <= kPermutedLanes) return new_datapath<V, Exact, true>(plan);
   }
-  return new Window<V, Exact, false>(plan);
+  return new_datapath<V, Exact, false>(plan);
 }
 
 Receiver* new_receiver(const ReceiverPlan& plan) {

@@ -59,10 +59,16 @@ struct Reader {
     FX_READ(scale), FX_READ(offset), FX_READ(detector_scale), FX_READ(total_limits);
   }
 
+  void read(RingPlan& plan) const {
+    FX_READ(lift), FX_READ(groups), FX_READ(delay), FX_READ(detector_delay), FX_READ(clocks);
+    FX_READ(fillers);
+  }
+
   void read(ReceiverPlan& plan) const {
     FX_READ(code), FX_READ(link), FX_READ(arithmetic), FX_READ(window), FX_READ(iterations);
     FX_READ(detect_every_iteration), FX_READ(early_stop), FX_READ(slips), FX_READ(penalties);
     FX_READ(step_columns), FX_READ(inner_columns), FX_READ(outputs), FX_READ(points);
+    FX_READ(ring), FX_READ(pairs), FX_READ(margin);
   }
 
   void read(Stage& plan) const {
@@ -203,7 +209,9 @@ int fx_stop(Receiver* window) {
   return iterations;
 }
 
-void fx_output(Receiver* window, double* totals) { window->output(totals); }
+void fx_output(Receiver* window, int position, double* totals) { window->output(position, totals); }
+
+void fx_copy_window(Receiver* window, const Receiver* from) { window->copy_from(*from); }
 
 void fx_close_window(Receiver* window) { delete window; }
 

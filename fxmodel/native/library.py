@@ -28,7 +28,8 @@ _SIGNATURES = {  # the result, then the arguments
     "fx_open_window": (c_void_p, c_char_p, c_void_p, c_void_p),
     "fx_slide": (None, c_void_p, c_void_p),
     "fx_stop": (c_int, c_void_p),
-    "fx_output": (None, c_void_p, c_void_p),
+    "fx_output": (None, c_void_p, c_int, c_void_p),
+    "fx_copy_window": (None, c_void_p, c_void_p),
     "fx_close_window": (None, c_void_p),
 }
 

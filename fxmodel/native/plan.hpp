@@ -66,13 +66,21 @@ struct Factors {
   float x, y, energy;
 };
 
+// The timing of receiver/ring.py. `lift` is 0 for a receiver that is not a ring.
+struct RingPlan {
+  int lift, groups, delay, detector_delay, clocks;
+  List<int32_t> fillers;  // they have columns of their own here
+};
+
 // Its columns are numbered and rotated so that the detector reads them in order: see plan.py.
 struct ReceiverPlan {
   CodePlan code;
   LinkPlan link;
   ArithmeticPlan arithmetic;
+  RingPlan ring;
   int window, iterations;
-  bool detect_every_iteration, early_stop, slips;
+  bool detect_every_iteration, early_stop, slips, pairs;
+  float margin;                     // see receiver/pairs.py
   int step_columns, inner_columns;  // those that are sent; fillers follow each kind
   List<Tap> outputs;                // where each column of the code is
   List<float> penalties;
@@ -125,8 +133,10 @@ class Receiver {
   virtual void slide(const float* samples) = 0;
   // One iteration. If that ends the work at this stop, returns how many it took; otherwise 0.
   virtual int work() = 0;
-  // The oldest position's totals [column, lane].
-  virtual void output(double* totals) = 0;
+  // The totals [column, lane] of a position in the window, counted from the oldest.
+  virtual void output(int position, double* totals) = 0;
+  // Take on the state of another receiver that was made from the same plan.
+  virtual void copy_from(const Receiver& other) = 0;
   // How many of its `information` bits differ from `bits`.
   virtual uint64_t errors(const uint8_t* bits, const uint8_t* information) = 0;
 };

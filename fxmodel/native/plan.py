@@ -10,11 +10,14 @@ from fxmodel.codes.code import Code
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.codes.stage import Stage
 from fxmodel.design.spec import MODELS, Design
+from fxmodel.errors import FxError
 from fxmodel.formats import scale_numerator
 from fxmodel.link.channel import Channel
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import Link, build_link
 from fxmodel.receiver.arithmetic import Arithmetic, Fixed, build_arithmetic
+from fxmodel.receiver.datapaths import runs_in_ring
+from fxmodel.receiver.ring import DETECTOR_DELAY, Timing
 from fxmodel.receiver.settings import Settings
 from fxmodel.receiver.widths import Widths
 
@@ -52,23 +55,38 @@ def _interleaver_taps(link: Link) -> list[np.ndarray]:
     return [_array(kind.reshape(-1, 2), np.int32) for kind in kinds]
 
 
-def _in_detector_order(design: Design, link: Link) -> tuple[Plan, np.ndarray]:
+def _in_detector_order(design: Design, link: Link, ring: bool) -> tuple[Plan, np.ndarray]:
     """The code with the interleaver folded into it, and the old number of each new column.
 
     Differential bits come first, then inner bits, then punctured ones. Each column is rotated as
-    it is sent, so the detector walks through memory and permutes nothing.
+    it is sent, so the detector walks through memory and permutes nothing. In a `ring`, whose
+    fillers lie between the groups, those are columns too.
     """
-    code = link.code
-    step, inner = (taps[taps[:, 0] != FILLER] for taps in _interleaver_taps(link))
+    code, sent = link.code, _interleaver_taps(link)
+    if not ring and any((taps[:-1, 0] == FILLER)[taps[1:, 0] != FILLER].any() for taps in sent):
+        raise FxError(
+            'with receiver.datapath = "line", the engine runs the reference model only for an even '
+            "code.lift; change that, or use --engine numpy"
+        )
+    step, inner = (taps if ring else taps[taps[:, 0] != FILLER] for taps in sent)
     order, rotations = np.vstack([step, inner, *([column, 0] for column in code.punctured)]).T
-    numbers = np.argsort(order)
+    numbers = np.argsort(order)[-code.columns :]
     delay, column, shift = code.edges.T
     edges = [delay, numbers[column], (shift - rotations[numbers[column]]) % code.circulant]
     outputs = [numbers, -rotations[numbers] % code.circulant]
+    timing = Timing.of(design)
     return _shared(design, link, np.column_stack(edges)) | {
         "step_columns": len(step),
         "inner_columns": len(inner),
         "outputs": _array(np.column_stack(outputs), np.int32),
+        "ring": {
+            "lift": timing.lift if ring else 0,
+            "groups": timing.groups,
+            "delay": timing.delay,
+            "detector_delay": DETECTOR_DELAY,
+            "clocks": timing.clocks,
+            "fillers": _array(np.flatnonzero(order == FILLER), np.int32),
+        },
     }, order
 
 
@@ -158,7 +176,7 @@ def plan_receiver(design: Design, model: str, settings: Settings) -> Plan:
     factors = link.constellation.factors.reshape(-1, 3) * [1, 1, settings.threshold]
     # A branch with a penalty of `off` or more never wins.
     off = arithmetic.widths.spread if isinstance(arithmetic, Fixed) else math.inf
-    plan, order = _in_detector_order(design, link)
+    plan, order = _in_detector_order(design, link, runs_in_ring(design, arithmetic))
     words = _arithmetic(arithmetic, link, factors, order)
     return plan | {
         "arithmetic": words | {"model": MODELS.index(model)},
@@ -167,6 +185,8 @@ def plan_receiver(design: Design, model: str, settings: Settings) -> Plan:
         "detect_every_iteration": settings.detect_every_iteration,
         "early_stop": settings.early_stop,
         "slips": min(settings.penalties) < off,
+        "pairs": arithmetic.pairs,
+        "margin": arithmetic.margin(settings.penalties),
         "penalties": _array(np.minimum(settings.penalties, off), np.float32),
         "points": _array(factors, np.float32),
     }

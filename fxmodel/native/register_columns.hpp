@@ -45,6 +45,7 @@ class RegisterColumns {
 
   static FX_INLINE int chunks() { return 1; }
   static FX_INLINE int column_of(Place place) { return place.word / kUnits; }
+  static FX_INLINE int shift_of(Place place) { return place.turn / (2 * kUnits); }
 
   FX_INLINE Rotated read(ptrdiff_t column) const { return {words_[column]}; }
   FX_INLINE Rotated read(Place place) const {

@@ -41,7 +41,7 @@ class Window final : public Receiver {
         frozen_(arena_, plan.arithmetic.flooding ? size_t(slots_) * columns_ : 0, lanes_),
         limits_(arena_.take<T>(size_t(slots_) * columns_)),
         decoder_(arena_, plan.code, totals_, limits_),
-        detector_(plan.link, plan.slips) {
+        detector_(plan) {
     const size_t chunks = totals_.chunks(), steps = plan.link.steps, edges = plan.code.edges.size();
     const size_t step_words = chunks * step_bits_;
     const size_t inner_words = chunks * inner_bits_;
@@ -69,6 +69,7 @@ class Window final : public Receiver {
     }
     p_ = arena_.take<V>(kMostStates / 2 + 1);
     for (int s = 1; s <= states_ / 2; ++s) p_[s] = Domain::slip(plan.penalties[s - 1]);
+    if (plan.pairs) p_[1] = splat<V>(-Arithmetic<V>::word(plan.margin));
     alphas_ = arena_.take<V>(states_ > 1 ? chunks * steps * stored_ : 0);
     flat_ = arena_.take<T>(max<size_t>(2 * steps, columns_) * lanes_ + kWidth<V>);
   }
@@ -110,36 +111,44 @@ class Window final : public Receiver {
     return ++iterations_ == plan_.iterations || quiet ? std::exchange(iterations_, 0) : 0;
   }
 
-  void output(double* totals) override {
-    flatten_oldest();
+  void output(int position, double* totals) override {
+    flatten_position(totals_, plan_, positions_[position].first_column, flat_);
     std::copy_n(flat_, size_t(columns_) * lanes_, totals);
   }
 
   uint64_t errors(const uint8_t* bits, const uint8_t* information) override {
-    flatten_oldest();
-    const T* totals = flat_;
-    uint32_t errors = 0;
-    // A sum of differences of bytes takes one instruction.
-    for (size_t i = 0; i < size_t(columns_) * lanes_; ++i) {
-      const uint8_t decided = (totals[i] < 0) & information[i], sent = bits[i] & information[i];
-      errors += std::abs(decided - sent);
+    flatten_position(totals_, plan_, positions_[0].first_column, flat_);
+    return count_errors(flat_, size_t(columns_) * lanes_, bits, information);
+  }
+
+  void copy_from(const Receiver& receiver) override {
+    const Window& other = static_cast<const Window&>(receiver);
+    const size_t chunks = totals_.chunks(), edges = plan_.code.edges.size();
+    totals_.copy(0, other.totals_, 0, size_t(slots_) * columns_);
+    for (int slot = 0; slot < slots_; ++slot) {
+      Position &to = positions_[slot], from = other.positions_[slot];
+      to.present = from.present, to.inner_given = from.inner_given;
+      to.first_column = from.first_column;
+      std::copy_n(from.c, states_ > 1 ? chunks * plan_.link.steps * stored_ : 0, to.c);
+      std::copy_n(from.inner, chunks * inner_bits_, to.inner);
+      std::copy_n(from.step_detected, chunks * step_bits_, to.step_detected);
+      std::copy_n(from.inner_detected, chunks * inner_bits_, to.inner_detected);
+      std::copy_n(from.alpha, chunks * stored_, to.alpha);
+      std::copy_n(from.beta, chunks * stored_, to.beta);
     }
-    return errors;
+    for (int slot = 0; slot < plan_.window; ++slot) {
+      const Checks<V, Totals> to = checks_[slot], from = other.checks_[slot];
+      std::copy_n(from.taps, edges, to.taps);
+      std::copy_n(from.row_starts, plan_.code.row_starts.size(), to.row_starts);
+      std::copy_n(from.held, plan_.code.row_starts.size(), to.held);
+      std::copy_n(from.messages, edges * chunks, to.messages);
+    }
+    std::copy_n(other.departed_alpha_, kMostStates, departed_alpha_);
+    iterations_ = other.iterations_;
   }
 
  private:
   static void zero(V* vectors, size_t count) { std::memset(vectors, 0, count * sizeof(V)); }
-
-  // The oldest position's totals, in the code's own order.
-  FX_APART void flatten_oldest() const {
-    const Totals totals = totals_;
-    const int lanes = lanes_, first = positions_[0].first_column;
-    T* flat = flat_;
-    for (const Tap tap : plan_.outputs) {
-      flatten(totals.read(Tap{first + tap.column, tap.shift}), lanes, flat);
-      flat += lanes;
-    }
-  }
 
   // Word `index` of one lane, in an array [chunk, count].
   static FX_INLINE T& at(V* vectors, unsigned lane, int index, int count) {

@@ -1,6 +1,9 @@
 """The three arithmetics that the one receiver runs in, and the only places where they differ."""
 
+import math
+from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -19,17 +22,50 @@ def is_layered(design: Design, model: str) -> bool:
     return model != "reference" if schedule == "auto" else schedule == "layered"
 
 
-class Float:
-    """The hardware's algorithm without quantization. Values are LLRs."""
+class Arithmetic(ABC):
+    """What the receiver asks of its numbers."""
 
-    dtype: type[np.number] = np.float64
+    dtype: type[np.number]
+    certain: float  # the LLR of a known bit
     maximum: np.ufunc = np.maximum
-    exact = False  # sum-product checks and an unsegmented trellis
-    certain: float = 100.0  # the LLR of a known bit, and the largest message
+    exact = False  # sum-product checks and an unsegmented trellis of whole metrics
+    largest_margin: float = math.inf  # of a metric that is held as two LLRs
 
     def __init__(self, design: Design) -> None:
         self.format = design.format
         self.flooding = not is_layered(design, "reference" if self.exact else "float")
+        self.pairs = design.pairs and not self.exact
+
+    def margin(self, penalties: Sequence[float]) -> float:
+        """The most by which a state can lead its neighbours across a step, for `pairs`."""
+        return min(penalties[0], self.largest_margin)
+
+    @abstractmethod
+    def sample(self, scaled: np.ndarray) -> np.ndarray:
+        """Samples, from received values times the gain."""
+
+    @abstractmethod
+    def prior(self, llrs: np.ndarray) -> np.ndarray:
+        """What the detector takes from the checks."""
+
+    @abstractmethod
+    def detector(self, llrs: np.ndarray) -> np.ndarray:
+        """What the checks take from the detector."""
+
+    @abstractmethod
+    def message(self, size: np.ndarray) -> np.ndarray:
+        """A message's size, from the least size among the other edges."""
+
+    @abstractmethod
+    def total(self, llrs: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Totals [n, lane] of these `columns` [n], as they are stored."""
+
+
+class Float(Arithmetic):
+    """The hardware's algorithm without quantization. Values are LLRs."""
+
+    dtype = np.float64
+    certain = 100.0  # also the largest message
 
     def sample(self, scaled: np.ndarray) -> np.ndarray:
         return scaled.astype(self.dtype)
@@ -59,7 +95,7 @@ class Reference(Float):
         return llrs
 
 
-class Fixed(Float):
+class Fixed(Arithmetic):
     """The hardware. Values are whole LSBs. `seen` and `clipped` count them by quantizer."""
 
     dtype = np.int32
@@ -68,6 +104,7 @@ class Fixed(Float):
     def __init__(self, design: Design) -> None:
         super().__init__(design)
         self.widths = derive_widths(design)
+        self.largest_margin = self.widths.metric.limit
         self.total_limits = self.widths.total_limits(build_link(design).code.variable_degrees)
         self.seen: Counter[str] = Counter()
         self.clipped: Counter[str] = Counter()
@@ -94,17 +131,19 @@ class Fixed(Float):
         return self._clip("message", corrected, self.widths.message.limit)
 
     def total(self, llrs: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """Totals [n, lane] of these `columns` [n], each saturated to its degree's width."""
         return self._clip("total", llrs, self.total_limits[columns, None])
-
-
-Arithmetic = Float
 
 
 def check_model(design: Design, model: str) -> None:
     """Refuse a design that this arithmetic does not cover."""
     if model not in MODELS:
         raise unknown("model", model, MODELS)
+    line = design.receiver.datapath == "line"
+    if line and model != "reference" and design.receiver.schedule == "flooding":
+        raise FxError(
+            'receiver.datapath = "line" has a schedule of its own; remove receiver.schedule, '
+            'or use --model reference or receiver.datapath = "serial"'
+        )
     if model != "fixed":
         return
     modulation, mapping = design.link.modulation, design.link.mapping
@@ -122,4 +161,6 @@ def check_model(design: Design, model: str) -> None:
 
 def build_arithmetic(design: Design, model: str) -> Arithmetic:
     check_model(design, model)
-    return {"fixed": Fixed, "float": Float, "reference": Reference}[model](design)
+    kinds: dict[str, Callable[[Design], Arithmetic]]
+    kinds = {"fixed": Fixed, "float": Float, "reference": Reference}
+    return kinds[model](design)

@@ -12,8 +12,9 @@ from fxmodel.link.link import build_link
 from fxmodel.link.rate import information_bits
 from fxmodel.link.transmitter import transmit
 from fxmodel.receiver.arithmetic import QUANTIZERS, Fixed, build_arithmetic
+from fxmodel.receiver.datapaths import open_window
 from fxmodel.receiver.settings import tune
-from fxmodel.receiver.window import Window, receive
+from fxmodel.receiver.window import receive
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def run_frame(design: Design, model: str, esn0_db: float, seed: int, frame: int)
     sent, heard = tee(transmit(link, channel, design.positions, seed, frame))
     samples = (received * np.float32(settings.gain) for _, received in heard)
     errors = 0
-    for index, decoded in enumerate(receive(Window(link, arithmetic, settings), samples)):
+    for index, decoded in enumerate(receive(open_window(design, arithmetic, settings), samples)):
         wrong = decoded.bits != next(sent)[0]
         errors += int(np.count_nonzero(wrong & encoder.information(index, design.positions)))
     clips = {}

@@ -19,11 +19,7 @@ class Widths:
     totals: dict[int, Format]  # by variable degree
     narrowed: tuple[int, ...]  # the degrees whose totals can saturate
     spread: int  # no two state metrics differ by more; a slip penalty of this much is "off"
-
-    @property
-    def metric(self) -> Format:
-        """A state metric, relative to that of state 0."""
-        return Format.holding(self.spread, self.sample.step)
+    metric: Format  # a state metric less that of state 0, or one LLR of a pair
 
     @property
     def total(self) -> Format:
@@ -65,35 +61,61 @@ def derive_widths(design: Design) -> Widths:
     narrowed = tuple(d for d in degrees if totals[d].bits < exact[d])
     # On each axis the best two regions differ by at most a sample, or two with outer levels.
     channel_spread = 2 * sample.limit * (2 if link.constellation.peak > 2 else 1)
-    return Widths(
-        sample, prior, detector, message, totals, narrowed, channel_spread + 2 * prior.limit
-    )
+    spread = channel_spread + 2 * prior.limit
+    largest = max(prior.limit, detector.limit) if design.pairs else spread
+    metric = Format.holding(largest, spec.step)
+    return Widths(sample, prior, detector, message, totals, narrowed, spread, metric)
 
 
-def _trellis_bits(link: Link, widths: Widths, positions: int) -> dict[str, int]:
-    metrics = (link.constellation.states - 1) * widths.metric.bits
+def _ring_bits(design: Design, link: Link, widths: Widths) -> dict[str, int]:
+    """Each slot holds every word of a position, and no totals."""
+    code, slots = link.code, ring_slots(design)
+    segments = len(design.code.protograph[0][0]) * code.circulant
+    pair = 2 * widths.metric.bits * (link.constellation.states > 1)
+    return {
+        "samples": slots * (link.symbols + segments) * 2 * widths.sample.bits,
+        "detector_outputs": slots * code.columns * code.circulant * widths.detector.bits,
+        "totals": 0,
+        "messages": slots * len(code.edges) * code.circulant * widths.message.bits,
+        "edge_metrics": slots * segments * pair,
+        "path_metrics": slots * link.symbols * pair,
+    }
+
+
+def ring_slots(design: Design) -> int:
+    """The line-rate datapath's positions: the longest window's, and one that leaves or enters."""
+    return design.max_window + build_link(design).code.memory + 1
+
+
+def _trellis_bits(design: Design, link: Link, widths: Widths, positions: int) -> dict[str, int]:
+    words = link.constellation.step_bits if design.pairs else link.constellation.states - 1
+    metrics = words * widths.metric.bits
     return {
         "edge_metrics": (2 * positions + 1) * link.code.circulant * metrics,
         "path_metrics": link.symbols * metrics,
     }
 
 
-def memory_bits(design: Design) -> dict[str, int]:
-    """The state that a receiver for `max_window` must hold, by kind, and its `total`.
-
-    A check's messages are held as two magnitudes, the index of the smaller, and a sign an edge.
-    An implementation adds its buffers; `fxmodel synth` counts those.
-    """
-    link, widths = build_link(design), derive_widths(design)
+def _window_bits(design: Design, link: Link, widths: Widths) -> dict[str, int]:
+    """A check's messages are two magnitudes, the index of the smaller, and a sign an edge."""
     code, lanes = link.code, link.code.circulant
     positions = design.max_window + code.memory
     sent = code.columns - len(code.punctured)
     check = 2 * (widths.message.bits - 1) + (int(code.check_degrees.max()) - 1).bit_length()
     total_bits = sum(widths.totals[degree].bits for degree in code.variable_degrees.tolist())
-    bits = {
+    return {
         "samples": positions * link.symbols * link.constellation.axes * widths.sample.bits,
         "detector_outputs": positions * sent * lanes * widths.detector.bits,
         "totals": positions * lanes * total_bits,
         "messages": design.max_window * lanes * (code.rows * check + len(code.edges)),
-    } | _trellis_bits(link, widths, positions)
+    } | _trellis_bits(design, link, widths, positions)
+
+
+def memory_bits(design: Design) -> dict[str, int]:
+    """The state that a receiver for `max_window` must hold, by kind, and its `total`.
+
+    An implementation adds its buffers; `fxmodel synth` counts those.
+    """
+    count = _ring_bits if design.receiver.datapath == "line" else _window_bits
+    bits = count(design, build_link(design), derive_widths(design))
     return bits | {"total": sum(bits.values())}

@@ -13,6 +13,7 @@ oldest position out. The two meet in the totals, of which `detected` is the dete
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from fxmodel.receiver.arithmetic import Arithmetic
 from fxmodel.receiver.decoder import decode
 from fxmodel.receiver.demapper import demap
 from fxmodel.receiver.detector import detect, exact_edges, slip_metrics
+from fxmodel.receiver.pairs import detect_pairs
 from fxmodel.receiver.settings import Settings
 
 
@@ -35,6 +37,20 @@ class Decoded:
     @property
     def bits(self) -> np.ndarray:
         return (self.totals < 0).astype(np.uint8)
+
+
+class Sliding(Protocol):
+    """What `receive` needs of a receiver."""
+
+    link: Link
+    arithmetic: Arithmetic
+    present: np.ndarray  # bool [w + m_s], oldest first
+
+    def slide(self, samples: np.ndarray | None) -> None: ...
+
+    def stop(self) -> int: ...
+
+    def oldest_totals(self) -> np.ndarray: ...
 
 
 class Window:
@@ -74,7 +90,11 @@ class Window:
             starts = self.beta[self.present].reshape(-1, len(c))
             alpha = np.vstack([self.departed_alpha, ends[:-1]]).T
             beta = np.vstack([starts[1:], np.zeros_like(starts[0])]).T
-        found = detect(c, priors, p, alpha, beta, labels, maximum)
+        if self.arithmetic.pairs:
+            margin = self.arithmetic.margin(self.settings.penalties)
+            found = detect_pairs(c, priors, margin, alpha, beta)
+        else:
+            found = detect(c, priors, p, alpha, beta, labels, maximum)
         self.alpha[self.present] = found.alpha.T.reshape(-1, *self.alpha.shape[1:])
         self.beta[self.present] = found.beta.T.reshape(-1, *self.beta.shape[1:])
         return found.extrinsic
@@ -117,8 +137,11 @@ class Window:
                 break
         return iteration + 1
 
+    def oldest_totals(self) -> np.ndarray:
+        return self.totals[0].copy()
 
-def receive(window: Window, samples: Iterable[np.ndarray]) -> Iterator[Decoded]:
+
+def receive(window: Sliding, samples: Iterable[np.ndarray]) -> Iterator[Decoded]:
     """Decode one frame, given each position's samples [I or Q, step, lane] in turn.
 
     `checks_held` is about the decisions put out: position t answers for check position t, and the
@@ -140,5 +163,6 @@ def receive(window: Window, samples: Iterable[np.ndarray]) -> Iterator[Decoded]:
         if window.present[0]:
             last = upcoming is None and not window.present[1:].any()
             ending = [zeros] * code.memory if last else []
-            held = [holds(decisions) for decisions in (window.totals[0] < 0, *ending)]
-            yield Decoded(window.totals[0].copy(), all(held), iterations)
+            totals = window.oldest_totals()
+            held = [holds(decisions) for decisions in (totals < 0, *ending)]
+            yield Decoded(totals, all(held), iterations)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from codes.rows import code_from_rows
+from line_designs import random_line_design
 
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.design.file import load_design
@@ -17,6 +18,7 @@ from fxmodel.native import engine
 from fxmodel.native.library import FORCING_VARIABLE, Fields, Handle, library
 from fxmodel.native.plan import plan_receiver, plan_transmitter
 from fxmodel.receiver.arithmetic import build_arithmetic
+from fxmodel.receiver.datapaths import open_window
 from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.settings import tune
 from fxmodel.receiver.window import Window, receive
@@ -129,7 +131,7 @@ def heard(design, model, esn0_db, seed):
 
 
 def model_outputs(design, model, settings, samples):
-    window = Window(build_link(design), build_arithmetic(design, model), settings)
+    window = open_window(design, build_arithmetic(design, model), settings)
     return list(receive(window, samples))
 
 
@@ -145,6 +147,42 @@ def assert_equal_outputs(design, settings, samples, each_set):
 @pytest.mark.parametrize("seed", range(220))
 def test_fixed_point_is_equal(seed, draw_design, each_set):
     design, esn0_db = draw_design(seed, FIXED_LINKS[seed // 3 % len(FIXED_LINKS)])
+    assert_equal_frames(design, esn0_db, seed, each_set)
+
+
+@pytest.mark.parametrize("seed", range(22))
+def test_the_detector_on_pairs_is_equal(seed, draw_design, each_set):
+    design, esn0_db = draw_design(seed, ("qpsk", "gray"), **{"receiver.metrics": "pairs"})
+    assert_equal_frames(design, esn0_db, seed, each_set)
+
+
+@pytest.mark.parametrize("seed", range(42))
+def test_the_line_rate_receiver_is_equal(seed, each_set):
+    design = random_line_design(seed, CIRCULANTS, (5, 5, 7, 12))
+    assert_equal_frames(design, (2, 5, 12)[seed % 3], seed, each_set)
+
+
+@pytest.mark.parametrize("keys", [{}, {"receiver.metrics": "pairs"}, {"receiver.datapath": "line"}])
+def test_float_on_pairs_is_close_and_a_copied_window_goes_on_alike(keys, each_set):
+    design = load_design("tiny", keys | {"code.circulant": 19, "code.positions": 9})
+    settings, samples = heard(design, "float", 6, 1)
+    expected = model_outputs(design, "float", settings, samples)
+    for name in each_set():
+        original, copy = (engine.NativeWindow(design, "float", settings) for _ in range(2))
+        for position in samples[:6]:
+            original.slide(position)
+            original.stop()
+        copy.slide(-samples[0])
+        copy.stop()
+        copy.copy_from(original)
+        for window in (original, copy):
+            window.slide(samples[6])
+            window.stop()
+        np.testing.assert_array_equal(copy.all_totals(), original.all_totals(), name)
+        np.testing.assert_allclose(copy.oldest_totals(), expected[2].totals, 1e-3, 1e-2)
+
+
+def assert_equal_frames(design, esn0_db, seed, each_set):
     assert_equal_outputs(design, *heard(design, "fixed", esn0_db, seed), each_set)
     expected = run_frame(design, "fixed", esn0_db, seed, 7)
     for name in each_set():  # a frame goes before, so that anything that it leaves behind shows
@@ -176,7 +214,7 @@ def test_samples_round_as_the_model_at_and_beside_every_half(use_code, each_set)
         window = engine.NativeWindow(design, "fixed", settings)
         window.slide(samples)  # `receive` would round them in NumPy first
         window.stop()
-        np.testing.assert_array_equal(window.totals[0], expected.totals, name)
+        np.testing.assert_array_equal(window.oldest_totals(), expected.totals, name)
 
 
 @pytest.mark.parametrize("degree", range(2, 23))

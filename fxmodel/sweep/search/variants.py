@@ -7,8 +7,8 @@ from typing import Any
 
 from fxmodel.design.file import DEFAULT_PRESET, load_design, preset_names
 from fxmodel.design.overrides import change_design
-from fxmodel.design.spec import Design, FormatSpec, HardwareSpec
-from fxmodel.design.tables import differences
+from fxmodel.design.spec import Design, FormatSpec
+from fxmodel.design.tables import as_seen_by, differences
 from fxmodel.design.values import shown
 from fxmodel.errors import FxError
 from fxmodel.sweep.spec import Changes, Sweep
@@ -60,9 +60,9 @@ def variants(sweep: Sweep, chosen: Iterable[Changes]) -> list[Variant]:
 
 def simulated(design: Design, model: str) -> Design:
     """The design less the keys that this model ignores, so that variants share what they can."""
-    given, kept = design.format, FormatSpec()
-    if model == "float":
-        kept = replace(kept, scale=given.scale, detector_scale=given.detector_scale, offset=0)
-        if given.offset:  # only its worth as an LLR counts
-            kept = replace(kept, offset=1, step=given.offset * given.step)
-    return replace(design, format=given if model == "fixed" else kept, hardware=HardwareSpec())
+    seen = as_seen_by(design, model)
+    if model != "float":
+        return seen
+    worth = seen.format.offset * seen.format.step  # of the offset as an LLR, which alone counts
+    spec = replace(seen.format, offset=int(worth > 0), step=worth or FormatSpec().step)
+    return replace(seen, format=spec)
