@@ -122,8 +122,9 @@ def profiles(_: Page) -> list[str]:
         offsets.append(ours.threshold_db - printed.threshold_db)
         difference = f"{offsets[-1]:+.2f}"
         thresholds = [f"{printed.threshold_db:g}", decibels(ours.threshold_db), difference]
+        theirs, found = _profile_text(printed), _profile_text(ours)
         rows.append(
-            [case, *thresholds, _profile_text(printed), _profile_text(ours), decibels(again)]
+            [case, *thresholds, theirs, "same" if found == theirs else found, decibels(again)]
         )
     low, high = (detector_curve(load_design(), level).extrinsic[0] for level in (4, 5))
     header = ("case", "chapter", "ours", "difference", "chapter's profile", "ours", "its threshold")
