@@ -8,7 +8,7 @@ module fx_receiver_bench (
     input  logic                    rst_i,
     output logic                    source_clk_o,
     input  logic [ `FX_IN_BITS-1:0] s_axis_tdata,
-    input  logic [            95:0] s_axis_tuser,
+    input  logic [`FX_USER_BITS-1:0] s_axis_tuser,
     input  logic                    s_axis_tlast,
     input  logic                    s_axis_tvalid,
     output logic                    s_axis_tready,
@@ -72,9 +72,9 @@ module fx_receiver_bench (
       if (in_ready && s_axis_tvalid) started <= 1'b1;
       if (started) cycles_o <= cycles_o + 1;
       waited <= in_ready && s_axis_tvalid || out_valid ? 0 : waited + 1;
-`ifdef FX_REFERENCE
-      if (dut.u_datapath.u_decoder.busy_o) decoding_o <= decoding_o + 1;
-      if (dut.u_datapath.u_decoder.issue_o) issuing_o <= issuing_o + 1;
+`ifdef FX_DECODER
+      if (dut.`FX_DECODER.busy_o) decoding_o <= decoding_o + 1;
+      if (dut.`FX_DECODER.issue_o) issuing_o <= issuing_o + 1;
 `endif
     end
   end

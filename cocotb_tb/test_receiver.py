@@ -11,6 +11,7 @@ from cocotb.triggers import ClockCycles, Event, FallingEdge, ReadOnly, Timer
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 from fxmodel.cocotb_tb.bench import PERIOD_NS, Bench, bench, pack, unpack
 
+from fxmodel.hardware.rtl import tuser
 from fxmodel.hardware.vectors.stored import Frame
 
 _UNKNOWN_DATA = 3
@@ -19,7 +20,7 @@ _FAULTS = {  # by fault_o of fx_receiver_bench.sv
     2: "s_axis_tready or m_axis_tvalid is X or Z",
     4: "the output changed while it waited for m_axis_tready",
 }
-_ALL_FIELDS = (1 << 96) - 1
+_ALL_FIELDS = (1 << tuser.BITS) - 1
 
 
 class Streams:
@@ -31,7 +32,9 @@ class Streams:
         self.symbols = tb.vectors.words("receiver_input")
         self.expected = tb.vectors.words("receiver_expected")
         self.fields = tb.vectors.fields("receiver_expected")
-        self.values = sum(field.count for field in self.fields if field.name != "padding")
+        self.columns = tb.rtl["OUT_COLUMNS"]  # in a beat
+        self.lanes = [field for field in self.fields if field.name in ("decision", "total")]
+        self.marks_lsb = self.fields[-3].lsb  # of {tlast, tuser} in a line
         self.due: deque[tuple[Frame, int]] = deque()
         self.moved = Event()
         self.marks: list[tuple[int, ...]] = []  # the counters at each position's first beat
@@ -44,26 +47,37 @@ class Streams:
         cocotb.start_soon(self._check_beats())
         cocotb.start_soon(self._watch_faults())
 
-    def _where(self) -> str:
+    def _where(self, offset: int = 0) -> str:
         if not self.due:
             return "after the last frame"
         frame, line = self.due[0]
-        position, column = divmod(line - frame.outputs.start, self.tb.shape["columns"])
+        position, column = divmod(line + offset - frame.outputs.start, self.tb.shape["columns"])
         index = self.tb.vectors.frames.index(frame)
         return f"frame {index} ({frame.case}), position {position}, column {column}"
 
     def _check(self, seen: Any) -> None:
         if not self.due:
             self.tb.fail("an output beat came after the last frame")
-        expected = self.expected[self.due[0][1]]
+        lines = self.expected[self.due[0][1] : self.due[0][1] + self.columns]
+        column_bits, data_bits = self.lanes[-1].end, self.tb.rtl["OUT_DATA_BITS"]
+        expected = pack(lines, column_bits) | lines[-1] >> self.marks_lsb << data_bits
         if isinstance(seen, int) and seen == expected:
-            self.tb.report["compared"] += self.values
+            self.tb.report["compared"] += 2 * self.columns * self.tb.shape["lanes"] + 3
             return
-        form = f"0{self.fields[-1].end}b"
+        form = f"0{data_bits + 3}b"
         words = format(seen, form) if isinstance(seen, int) else seen, format(expected, form)
-        for field in sorted(self.fields, key=lambda field: field.name != "total"):
-            layout = field.bits, field.count, field.lsb, field.signed
-            self.tb.compare(self._where(), field.name, *(unpack(word, *layout) for word in words))
+
+        def compare(column: int, name: str, *layout: Any) -> None:
+            self.tb.compare(self._where(column), name, *(unpack(word, *layout) for word in words))
+
+        for column in range(self.columns):
+            for field in self.lanes[::-1]:
+                lsb = column * column_bits + field.lsb
+                compare(column, field.name, field.bits, field.count, lsb, field.signed)
+        if padding := data_bits - self.columns * column_bits:
+            compare(column, "padding", padding, 1, data_bits - padding)
+        for place, field in enumerate(self.fields[-3:]):
+            compare(column, field.name, 1, 1, data_bits + place)
 
     async def _check_beats(self) -> None:
         counters = self.dut.cycles_o, self.dut.decoding_o, self.dut.issuing_o
@@ -72,7 +86,7 @@ class Streams:
             frame, line = self.due.popleft()
             if line % self.tb.shape["columns"] == 0:
                 self.marks.append(tuple(int(counter.value) for counter in counters))
-            if line == frame.outputs.stop - 1:
+            if line == frame.outputs.stop - self.columns:
                 self.tb.report.setdefault("frame_clocks", int(self.dut.cycles_o.value))
             self.moved.set()
 
@@ -110,14 +124,13 @@ class Streams:
             ]
             while cut and not beats[-1]:
                 beats.pop()
-            tuser = frame.tuser
-            if not frame.steady and tuser & 0xFFFF == self.tb.rtl["MAX_WINDOW"]:
+            word, window = frame.tuser, tuser.FIELDS["window"]
+            if not frame.steady and window.of(word) == self.tb.job["max_window"]:
                 # What a window past the largest clamps to depends on the build, so no file asks it.
-                tuser += self.random.choice((1, 1 << 15))
-            self.source.send_nowait(AxiStreamFrame(beats, tuser=[tuser, tuser ^ _ALL_FIELDS]))
-            self.due.extend(
-                (frame, line) for line in range(frame.outputs.start, frame.outputs.stop)
-            )
+                word += self.random.choice((1, 1 << window.bits - 1)) << window.lsb
+            self.source.send_nowait(AxiStreamFrame(beats, tuser=[word, word ^ _ALL_FIELDS]))
+            lines = range(frame.outputs.start, frame.outputs.stop, self.columns)
+            self.due.extend((frame, line) for line in lines)
 
     async def until(self, left: int = 0) -> None:
         """Wait until only so many output beats are due."""
@@ -151,8 +164,9 @@ def _measure(tb: Bench, marks: Sequence[tuple[int, ...]]) -> None:
 async def _with_gaps_and_resets(streams: Streams, frames: Sequence[Frame], stop: int) -> None:
     dut, shape = streams.dut, streams.tb.shape
     beats = shape["symbols"] // streams.tb.rtl["IN_SYMBOLS"]
+    out_beats = shape["columns"] // streams.columns
     cocotb.start_soon(streams.disturb(streams.source, dut.source_clk_o, 6 * beats, 2 * stop))
-    cocotb.start_soon(streams.disturb(streams.sink, dut.sink_clk_o, 3 * shape["columns"], 3 * stop))
+    cocotb.start_soon(streams.disturb(streams.sink, dut.sink_clk_o, 3 * out_beats, 3 * stop))
     streams.send(frames)
     await streams.until()
 
@@ -160,12 +174,12 @@ async def _with_gaps_and_resets(streams: Streams, frames: Sequence[Frame], stop:
     witness, victim = frames[-2:]
     resets, first_out_ns = streams.tb.job["resets"], 0
     streams.send([victim])
-    await streams.until(len(streams.due) - (shape["columns"] + 1) // 2)
+    await streams.until(len(streams.due) - (out_beats + 1) // 2)
     for index in range(resets):
         await streams.reset()
         began_ns = get_sim_time("ns")
         streams.send([witness, victim])
-        await streams.until(len(streams.due) - shape["columns"])
+        await streams.until(len(streams.due) - out_beats)
         first_out_ns = first_out_ns or int(get_sim_time("ns") - began_ns)
         await Timer(first_out_ns * (index + streams.random.random()) // resets + 1, "ns")
     await streams.reset()

@@ -5,6 +5,8 @@ from typing import Any
 
 from fxmodel.cocotb_tb.bench import Bench, bench, unpack
 
+from fxmodel.hardware.rtl import tuser
+
 _ACTIONS = TAKE, DETECT, DECODE, EMIT = ("take", "detect", "decode", "emit")
 
 
@@ -80,15 +82,17 @@ async def window(tb: Bench) -> None:
     await tb.power_up("staged_i", "detecting_i", "decoding_i", "emit_ready_i", "emitted_i")
 
     while commands.due:
-        tuser, last = staged[0] if staged else (0, False)
+        word, last = staged[0] if staged else (0, False)
+        fields = tuser.unpack(word)
+        flags = tuser.unpack(fields["flags"], tuser.FLAGS)
         ready = wait(0, 3) > 0
         tb.drive(
             staged_i=bool(staged) and wait(0, 1),
             last_i=last,
-            window_i=max(tuser & 0xFFFF, 1),
-            iterations_i=max(tuser >> 16 & 0xFFFF, 1),
-            detect_always_i=tuser >> 32 & 1,
-            early_stop_i=tuser >> 33 & 1,
+            window_i=max(fields["window"], 1),
+            iterations_i=max(fields["iterations"], 1),
+            detect_always_i=flags["detect_every_iteration"],
+            early_stop_i=flags["early_stop"],
             detecting_i=sum(1 << bank for bank, left in enumerate(detecting) if left > 0),
             decode_ready_i=ready,
             decoding_i=decoding > 0,

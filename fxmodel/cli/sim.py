@@ -12,6 +12,7 @@ from pathlib import Path
 
 from fxmodel.cli.checking import add_design_or_vectors, design_or_vectors
 from fxmodel.cli.common import print_json, warn
+from fxmodel.design.spec import Design
 from fxmodel.hardware.rtl.parameters import TOP
 from fxmodel.hardware.sim.benches import BLOCKS, BenchResult, SimResult, simulate, suspect_files
 from fxmodel.hardware.sim.simulators import SIMULATORS
@@ -105,8 +106,8 @@ def _print_traces(result: SimResult) -> None:
         print(f"not from this run: {', '.join(older)}", file=sys.stderr)
 
 
-def _print_suspects(result: SimResult) -> None:
-    likely, others = suspect_files(result)
+def _print_suspects(result: SimResult, design: Design) -> None:
+    likely, others = suspect_files(result, design)
     if likely:
         print(f"in every failing bench and no passing one: {', '.join(likely)}", file=sys.stderr)
     if others:
@@ -151,5 +152,5 @@ def run(args: argparse.Namespace) -> int:
     if result.mismatches:
         print(f"fxmodel: first mismatch: {result.first_mismatch}", file=sys.stderr)
         if not args.rtl:
-            _print_suspects(result)
+            _print_suspects(result, design)
     return int(result.mismatches > 0)

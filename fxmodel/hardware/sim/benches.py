@@ -16,6 +16,7 @@ from fxmodel.design.spec import Design
 from fxmodel.design.values import shown, unknown
 from fxmodel.errors import FxError
 from fxmodel.files import replacing
+from fxmodel.hardware.rtl import tuser
 from fxmodel.hardware.rtl.datapath import RtlParameters
 from fxmodel.hardware.rtl.parameters import (
     TOP,
@@ -28,6 +29,7 @@ from fxmodel.hardware.rtl.serial.parameters import serial_parameters
 from fxmodel.hardware.sim.simulators import SIMULATORS, Build, run_program
 from fxmodel.hardware.vectors.golden import cached_vectors
 from fxmodel.hardware.vectors.stored import VectorSet, read_vectors
+from fxmodel.receiver.ring import Timing
 
 BROKE_OFF = "the simulation broke off"
 BLOCKS = (
@@ -100,23 +102,41 @@ def _without_implicit_nets(sources: dict[str, bytes]) -> dict[str, bytes]:
     return {name: b"`default_nettype none " + text for name, text in sources.items()}
 
 
-def _stop_clocks(design: Design, vectors: VectorSet) -> int:
-    """The clocks of one stop of the window, with a circulant or a convolution on each."""
+def _serial_clocks(design: Design, vectors: VectorSet) -> int:
+    """The clocks of one iteration, with a circulant or a convolution on each."""
     shape, window = vectors.shape, design.receiver.window
-    iterations = max(frame.tuser >> 16 & 0xFFFF for frame in vectors.frames)
     detector = (window + shape["memory"]) * (5 * shape["steps"] + 16) * shape["symbol_bits"]
-    return iterations * (window * (shape["edges"] + 16 * shape["rows"]) + detector)
+    return window * (shape["edges"] + 16 * shape["rows"]) + detector
+
+
+@dataclass(frozen=True)
+class _Inside:
+    """What the benches may know of a receiver besides its ports."""
+
+    iteration_clocks: int  # at most
+    decoder: str = ""  # the instance whose busy clocks are counted
+    places: Sequence[Any] = ()  # of the columns in the banks
+
+
+def _inside(design: Design, vectors: VectorSet, own: bool) -> _Inside:
+    """A designer's `own` RTL may take its circulants and its lanes one at a time."""
+    if own:
+        return _Inside(vectors.shape["lanes"] * _serial_clocks(design, vectors))
+    if design.receiver.datapath == "line":
+        return _Inside(2 * Timing.of(design).clocks)
+    places = serial_parameters(design).layout.places
+    return _Inside(_serial_clocks(design, vectors), "u_datapath.u_decoder", places)
 
 
 def _wrapper(block: str) -> Traversable:
     return files("fxmodel.cocotb_tb") / f"fx_{block}_bench.sv"
 
 
-def _bench_files(block: str) -> set[str]:
-    """The files of the reference RTL that a bench may reach, whatever the design."""
+def _bench_files(block: str, design: Design | None) -> set[str]:
+    """The files of the reference RTL that a bench may reach, whatever the design's sizes."""
     wrapper = _wrapper(block)
     found = {f"fx_{block}.sv"}
-    paths = {path.name: path for path in module_paths()}
+    paths = {path.name: path for path in module_paths(design)}
     unread = [paths[f"fx_{block}.sv"], *[wrapper] * wrapper.is_file()]
     while unread:
         used = re.findall(r"^\s*(fx_\w+) +(?:#|u_)", unread.pop().read_text("utf-8"), re.MULTILINE)
@@ -126,19 +146,20 @@ def _bench_files(block: str) -> set[str]:
     return found
 
 
-def suspect_files(result: SimResult) -> tuple[list[str], list[str]]:
+def suspect_files(result: SimResult, design: Design | None = None) -> tuple[list[str], list[str]]:
     """The reference files in every failing bench: those in no passing bench, and the others.
 
     A pass does not clear a file, which may have had other parameters or inputs there.
     """
-    failing = [_bench_files(bench.block) for bench in result.benches if bench.mismatches]
-    passing = [_bench_files(bench.block) for bench in result.benches if not bench.mismatches]
+    reached = [(_bench_files(bench.block, design), bench.mismatches) for bench in result.benches]
+    failing = [names for names, mismatches in reached if mismatches]
+    passing = [names for names, mismatches in reached if not mismatches]
     shared = set.intersection(*failing) if failing else set()
     likely = shared.difference(*passing)
     return sorted(likely), sorted(shared - likely)
 
 
-def _bench_build(block: str, base: Build, rtl: RtlParameters, own: bool) -> Build:
+def _bench_build(block: str, base: Build, rtl: RtlParameters, inside: _Inside) -> Build:
     """The build of one block, inside its wrapper if it has one."""
     wrapper = _wrapper(block)
     build = replace(base, top=f"fx_{block}")
@@ -151,9 +172,11 @@ def _bench_build(block: str, base: Build, rtl: RtlParameters, own: bool) -> Buil
         "FX_TOP": base.top,
         "FX_IN_BITS": rtl.in_data_bits,
         "FX_OUT_BITS": rtl.out_data_bits,
+        "FX_USER_BITS": tuser.BITS,
+        "FX_DECODER": inside.decoder,
+        "FX_WAVES": int(base.waves),
     }
-    switches = {"FX_REFERENCE": not own, "FX_WAVES": base.waves}
-    return replace(build, defines=defines | {name: 1 for name, on in switches.items() if on})
+    return replace(build, defines={name: value for name, value in defines.items() if value})
 
 
 def _attempt(
@@ -174,8 +197,7 @@ def _run_bench(block: str, build: Build, job: dict[str, Any], keep: Path | None)
         stem = Path(scratch).resolve() / block
         log, waves_ns = stem.with_suffix(".log"), 0 if build.waves else None
         if build.waves and block == "receiver":  # first find where the run ends
-            sizes = job["constants"]
-            traced_ns = _TRACED_LANE_NS // sizes["LANES"] // sizes["CIRCULANTS"]
+            traced_ns = _TRACED_LANE_NS // job["parallel_edges"]
             waves_ns = max(0, _attempt(block, build, job, stem, None)["end_ns"] - traced_ns)
         found = _attempt(block, build, job, stem, waves_ns)
         del found["end_ns"]
@@ -205,22 +227,25 @@ def run_benches(
 ) -> Iterator[BenchResult]:
     """Each block's result in turn. `base` is the RTL alone, and its `top` the receiver's module.
 
-    A designer's `own` RTL may take its lanes one at a time, and gets only whole positions.
+    A designer's `own` RTL gets only whole positions.
     """
     rtl, shape = rtl_parameters(design), vectors.shape
-    slowness = shape["lanes"] if own else 1
+    inside = _inside(design, vectors, own)
+    iterations = max(tuser.FIELDS["iterations"].of(frame.tuser) for frame in vectors.frames)
     stops = design.receiver.window + shape["memory"] + 1
     job = {
         "vectors": str(vectors.folder.resolve()),
         "constants": rtl.constants,
         "cut_frames": not own,
         "resets": 1 if base.optimize or base.simulator == "icarus" else 16,  # many, where quick
-        "places": serial_parameters(design).layout.places,
-        "patience": 4 * slowness * (stops * _stop_clocks(design, vectors) + shape["symbols"]),
+        "places": inside.places,
+        "max_window": design.max_window,
+        "parallel_edges": rtl.lanes * rtl.circulants,
+        "patience": 4 * (stops * iterations * inside.iteration_clocks + shape["symbols"]),
         "block_patience": 16 * (shape["memory"] + 1) * (shape["edges"] + shape["columns"] + 64),
     }
     for block in blocks:
-        result = _run_bench(block, _bench_build(block, base, rtl, own), job, keep)
+        result = _run_bench(block, _bench_build(block, base, rtl, inside), job, keep)
         timed = result.frame_clocks is not None
         yield replace(result, frame_positions=vectors.frames[0].positions if timed else None)
 

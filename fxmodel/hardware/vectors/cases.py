@@ -10,17 +10,20 @@ import numpy as np
 
 from fxmodel import rng
 from fxmodel.design.spec import ESN0_RANGE_DB, Design
+from fxmodel.hardware.rtl import tuser
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
 from fxmodel.link.rate import shannon_limit_db
 from fxmodel.link.transmitter import transmit
 from fxmodel.receiver.arithmetic import Fixed
+from fxmodel.receiver.datapaths import open_window
 from fxmodel.receiver.settings import Settings, tune
 from fxmodel.receiver.widths import Widths, derive_widths
-from fxmodel.receiver.window import Window, receive
+from fxmodel.receiver.window import Decoded, receive
 
 _GRID_DB, _GRID_POINTS = 0.25, 32  # where the waterfall is looked for, above Shannon's limit
 _NOISELESS = Channel(ESN0_RANGE_DB[1])
+DETECT, EARLY = (1 << tuser.FLAGS[name].lsb for name in ("detect_every_iteration", "early_stop"))
 
 
 class Fields(NamedTuple):
@@ -28,14 +31,14 @@ class Fields(NamedTuple):
 
     window: int
     iterations: int
-    flags: int  # bit 0: detect before every iteration; bit 1: stop early
+    flags: int  # of tuser.FLAGS
     penalty1: int
     penalty2: int
     threshold: int
 
     @classmethod
     def of(cls, settings: Settings) -> "Fields":
-        flags = settings.detect_every_iteration | settings.early_stop << 1
+        flags = tuser.pack({name: getattr(settings, name) for name in tuser.FLAGS}, tuser.FLAGS)
         numbers = settings.penalties[0], settings.penalties[-1], settings.threshold
         return cls(settings.window, settings.iterations, flags, *map(int, numbers))
 
@@ -44,8 +47,8 @@ class Fields(NamedTuple):
         return Settings(
             window=max(self.window, 1),
             iterations=max(self.iterations, 1),
-            detect_every_iteration=bool(self.flags & 1),
-            early_stop=bool(self.flags & 2),
+            detect_every_iteration=bool(self.flags & DETECT),
+            early_stop=bool(self.flags & EARLY),
             penalties=(min(self.penalty1, widths.spread), min(self.penalty2, widths.spread)),
             threshold=min(self.threshold, widths.sample.limit),
             gain=1.0,
@@ -59,6 +62,12 @@ class Case:
     samples: np.ndarray  # whole LSBs [position, I or Q, step, lane]
     steady: bool = False
     origin: dict[str, Any] = field(default_factory=dict)  # for the manifest
+
+
+def decode_case(design: Design, case: Case) -> list[Decoded]:
+    fixed = Fixed(design)
+    window = open_window(design, fixed, case.fields.clamped(fixed.widths))
+    return list(receive(window, case.samples))
 
 
 def sent_frame(
@@ -95,7 +104,7 @@ def _decodes(design: Design, esn0_db: float, positions: int, seed: int) -> bool:
     settings = tune(design, channel)
     sent, heard = tee(transmit(link, channel, positions, seed, 0))
     samples = (received * np.float32(settings.gain) for _, received in heard)
-    decoded = receive(Window(link, Fixed(design), settings), samples)
+    decoded = receive(open_window(design, Fixed(design), settings), samples)
     return all(np.array_equal(out.bits, bits) for out, (bits, _) in zip(decoded, sent, strict=True))
 
 
@@ -139,8 +148,10 @@ def standard_cases(design: Design, seed: int, whole_chain: bool) -> Iterator[Cas
 def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
     link, widths = build_link(design), derive_widths(design)
     limit, memory, window = widths.sample.limit, link.code.memory, design.receiver.window
-    early = 0 if design.coupled else 2
+    early = 0 if design.coupled else EARLY
     frames = iter(range(3, 100))
+    line = design.receiver.datapath == "line"
+    useful = int(Fixed(design).largest_margin) if line else widths.spread  # of a penalty
 
     def case(
         name: str,
@@ -164,7 +175,7 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
         return rng.integers(key, bound, like.samples.size).reshape(like.samples.shape)
 
     def share(sixteenths: int) -> int:
-        return max(1, widths.spread * sixteenths // 16)
+        return max(1, useful * sixteenths // 16)
 
     narrow, half = min(window, 2), (window + 1) // 2
     stopping: dict[str, Any] = (
@@ -174,13 +185,13 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
 
     length = half + memory + 2 if design.coupled else 1
     hopeless = _shannon_limit_db(design, length) - 2
-    yield case("not_decodable", length, level, Channel(hopeless), window=half, flags=1 | early)
+    yield case("not_decodable", length, level, Channel(hopeless), window=half, flags=DETECT | early)
 
     slipping, edges = Channel(level + 2, 0.005), _edge_slips(link.shape)
     costs = {"penalty1": share(3), "penalty2": share(5)}
-    yield case("slips", 2, level + 2, slipping, edges, flags=1 | early, **costs | stopping)
+    yield case("slips", 2, level + 2, slipping, edges, flags=DETECT | early, **costs | stopping)
 
-    loud = case("full_scale", 2, level, _NOISELESS, window=narrow, iterations=3, flags=1)
+    loud = case("full_scale", 2, level, _NOISELESS, window=narrow, iterations=3, flags=DETECT)
     signs = np.where((loud.samples < 0) != (draw(0, 64, loud) == 0), -1, 1)
     fields = loud.fields._replace(penalty1=widths.spread, penalty2=widths.spread - 1)
     yield replace(loud, fields=fields, samples=signs * limit)
@@ -193,19 +204,26 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
     yield replace(hard, samples=np.where(hard.samples < 0, -size, size))
 
     # The offset erases every message, so no decision changes although checks fail.
-    faint = case("faint", 1, level, window=1, iterations=2, flags=1 | early)
+    faint = case("faint", 1, level, window=1, iterations=2, flags=DETECT | early)
     yield replace(faint, samples=np.sign(faint.samples) * min(max(design.format.offset, 1), limit))
 
     yield case(
         "short_chain", 1, level - 1, flags=0, iterations=1, penalty1=share(6), penalty2=share(2)
     )
 
+    if line:  # a frame enters while the one before drains, and each must keep its own settings
+        for index, (positions, size, iterations) in enumerate(
+            [(2, half, 7), (3, window, 1), (1, narrow, 5), (1, 1, 1), (memory + 2, 1, 3)]
+        ):
+            changes = {"window": size, "iterations": iterations, "penalty1": share(15 - 3 * index)}
+            yield case("overlapping", positions, level, slipping, **changes)
+
     wild = case(
-        "most_negative", 2, level, window=1, flags=1, penalty1=share(10), penalty2=share(13)
+        "most_negative", 2, level, window=1, flags=DETECT, penalty1=share(10), penalty2=share(13)
     )
     codes = draw(1, 2 * limit + 2, wild) - limit - 1
     codes = np.where(draw(2, 4, wild), codes, -limit - 1)
-    codes[-1, :, :, -1] = 0  # a bench may end the frame a segment early
+    codes[-1, :, :, -(link.shape[1] // 2 + 1 if line else 1) :] = 0  # a bench may end it early
     yield Case(wild.name, wild.fields._replace(threshold=limit // 3), codes)
 
     beyond: dict[str, Any] = {"penalty1": 1 << 15, "penalty2": 1 << 14, "threshold": 1 << 15}

@@ -14,9 +14,10 @@ from fxmodel.design.values import checked_number
 from fxmodel.digests import MODEL, source_digest
 from fxmodel.errors import FxError
 from fxmodel.files import read_text
+from fxmodel.hardware.rtl import tuser
 from fxmodel.hardware.tools.cache import cached
 from fxmodel.hardware.vectors.blocks import block_tables
-from fxmodel.hardware.vectors.cases import Case, Fields, sent_frame, standard_cases
+from fxmodel.hardware.vectors.cases import Case, Fields, decode_case, sent_frame, standard_cases
 from fxmodel.hardware.vectors.hexfile import Table, signed, table, unsigned
 from fxmodel.hardware.vectors.stored import (
     VectorSet,
@@ -28,13 +29,14 @@ from fxmodel.hardware.vectors.stored import (
 from fxmodel.hardware.vectors.window import Traced, window_tables
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import build_link, to_time_order
-from fxmodel.receiver.arithmetic import Fixed, check_model
+from fxmodel.receiver.arithmetic import Fixed
+from fxmodel.receiver.datapaths import check_built
 from fxmodel.receiver.settings import tune
 from fxmodel.receiver.widths import derive_widths
 from fxmodel.receiver.window import Decoded
 
 MAX_SET_BITS = 1 << 25
-_MADE_BY = (*MODEL, "design/*.py", "hardware/vectors/*.py")
+_MADE_BY = (*MODEL, "design/*.py", "hardware/vectors/*.py", "hardware/rtl/tuser.py")
 
 
 def write_vectors(
@@ -44,7 +46,9 @@ def write_vectors(
     seed = _count("seed", seed)
     _check(design, Path(folder), design.positions if whole_chain else 1)
     cases = list(standard_cases(design, seed, whole_chain))
-    return _write(design, Path(folder), {"seed": seed}, cases, block_tables(design, seed, cases))
+    has_blocks = design.receiver.datapath == "serial"  # the ring is checked only as a whole
+    blocks = block_tables(design, seed, cases) if has_blocks else {}
+    return _write(design, Path(folder), {"seed": seed}, cases, blocks)
 
 
 def write_frame_vectors(
@@ -84,7 +88,7 @@ def _count(name: str, value: int) -> int:
 
 
 def _check(design: Design, folder: Path, positions: int) -> None:
-    check_model(design, "fixed")
+    check_built(design)
     check_replaceable(folder)
     code = build_link(design).code
     if positions * code.columns * code.circulant > MAX_SET_BITS:
@@ -123,7 +127,6 @@ def _receiver_tables(
     design: Design, cases: Sequence[Case], outputs: Sequence[list[Decoded]]
 ) -> dict[str, Table]:
     code, widths = build_link(design).code, derive_widths(design)
-    settings = np.array([case.fields for case in cases])
     lengths = np.array([len(frame) for frame in outputs])
     samples = to_time_order(np.concatenate([case.samples for case in cases]))
     decoded = [position for frame in outputs for position in frame]
@@ -135,7 +138,10 @@ def _receiver_tables(
     padding = -code.circulant * (1 + widths.total.bits) % 8
     return {
         "receiver_frames.hex": table(
-            **{name: unsigned(settings[:, k], 16) for k, name in enumerate(Fields._fields)},
+            **{
+                name: unsigned([getattr(case.fields, name) for case in cases], field.bits)
+                for name, field in tuser.FIELDS.items()
+            },
             positions=unsigned(lengths, 32),
         ),
         "receiver_input.hex": table(
@@ -178,8 +184,8 @@ def _write(
     cases: Sequence[Case],
     blocks: dict[str, Table],
 ) -> VectorSet:
-    traces = [Traced(design, case) for case in cases]
-    outputs = [trace.decoded for trace in traces]
+    traces = [Traced(design, case) for case in cases] if blocks else []
+    outputs = [trace.decoded for trace in traces] or [decode_case(design, case) for case in cases]
     frames = [
         {"case": case.name, "positions": len(decoded), "steady": case.steady}
         | case.origin

@@ -14,6 +14,7 @@ from fxmodel.design.tables import SECTIONS, from_tables, to_tables
 from fxmodel.design.values import shown
 from fxmodel.errors import FxError
 from fxmodel.files import folder_to_replace, read_text, replacing
+from fxmodel.hardware.rtl.tuser import BITS as USER_BITS
 from fxmodel.hardware.vectors.hexfile import Field, Table, from_hex, to_hex
 
 FORMAT, VERSION = "fxmodel vectors", 1
@@ -28,7 +29,7 @@ class Frame:
 
     case: str
     positions: int
-    tuser: int  # its settings, as the 96 bits that go with its first beat
+    tuser: int  # its settings, as the word that goes with its first beat
     steady: bool  # has the design's own settings, and is there to measure throughput too
     inputs: slice  # its lines in receiver_input.hex
     outputs: slice  # and in receiver_expected.hex
@@ -59,7 +60,7 @@ class VectorSet:
         for about, word in zip(self.manifest["frames"], self.words("receiver_frames"), strict=True):
             end = start + about["positions"]
             lines = (slice(start * n, end * n) for n in sizes)
-            tuser = word & (1 << 96) - 1
+            tuser = word & (1 << USER_BITS) - 1
             frames.append(Frame(about["case"], about["positions"], tuser, about["steady"], *lines))
             start = end
         return frames
