@@ -25,4 +25,14 @@ module fx_correct #(
   assign {size, unused_fraction} = FINE_BITS'(inverted) * FINE_BITS'(SCALE)
       + (negative ? FINE_BITS'(BIAS + SCALE) : FINE_BITS'(BIAS));
   assign size_o = size[BITS-1] ? '0 : |size[BITS-1:SIZE_BITS] ? '1 : size[SIZE_BITS-1:0];
+
+  if (IN_BITS < 1 || SIZE_BITS < 1) begin : widths_must_be_positive
+    fx_refuse refused ();
+  end
+  if (SCALE < 0 || SCALE > 256) begin : scale_must_be_0_to_256
+    fx_refuse refused ();
+  end
+  if (OFFSET < 0) begin : offset_must_not_be_negative
+    fx_refuse refused ();
+  end
 endmodule

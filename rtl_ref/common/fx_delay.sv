@@ -12,4 +12,8 @@ module fx_delay #(
 
   assign {data_o, line_d} = {line_q, data_i};
   always_ff @(posedge clk_i) line_q <= rst_i ? '0 : line_d;
+
+  if (WIDTH < 1 || CLOCKS < 1) begin : width_and_clocks_must_be_positive
+    fx_refuse refused ();
+  end
 endmodule

@@ -45,4 +45,14 @@ module fx_fifo #(
       .read_address_i(read_q),
       .data_o
   );
+
+  if (DEPTH < 2 || DEPTH != 1 << BITS) begin : depth_must_be_a_power_of_two_from_2
+    fx_refuse refused ();
+  end
+
+`ifndef SYNTHESIS
+  fx_assert flags_match_pointers (
+      .clk_i, .rst_i, .holds_i((write_q == read_q) == (!stored_q || !ready_o))
+  );
+`endif
 endmodule

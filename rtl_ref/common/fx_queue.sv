@@ -11,16 +11,22 @@ module fx_queue #(
     input  logic             pop_i,
     output logic [WIDTH-1:0] data_o
 );
-  logic unused_ready, unused_valid;
+  logic ready, valid, unused_flags;
 
   fx_fifo #(.WIDTH(WIDTH), .DEPTH(DEPTH)) u_fifo (
       .clk_i,
       .rst_i,
       .valid_i(push_i),
-      .ready_o(unused_ready),
+      .ready_o(ready),
       .data_i,
-      .valid_o(unused_valid),
+      .valid_o(valid),
       .ready_i(pop_i),
       .data_o
   );
+  assign unused_flags = ready ^ valid;
+
+`ifndef SYNTHESIS
+  fx_assert no_push_when_full (.clk_i, .rst_i, .holds_i(!push_i || ready));
+  fx_assert no_pop_when_empty (.clk_i, .rst_i, .holds_i(!pop_i || valid));
+`endif
 endmodule

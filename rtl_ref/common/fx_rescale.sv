@@ -16,4 +16,8 @@ module fx_rescale #(
       + (value_i[IN_BITS-1] ? FINE_BITS'(127) : FINE_BITS'(128));
 
   fx_saturate #(.IN_BITS(IN_BITS), .OUT_BITS(OUT_BITS)) u_saturate (.value_i(scaled), .value_o);
+
+  if (SCALE < 0 || SCALE > 256) begin : scale_must_be_0_to_256
+    fx_refuse refused ();
+  end
 endmodule

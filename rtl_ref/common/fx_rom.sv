@@ -17,11 +17,21 @@ module fx_rom #(
     assign words[i] = CONTENT[i*WIDTH+:WIDTH];
   end
 `else
-  initial for (int i = 0; i < DEPTH; i++) words[i] = CONTENT[i*WIDTH+:WIDTH];
+  localparam int TURNS = 4096;  // Quartus refuses a loop of more than 5000
+
+  initial begin
+    for (int first = 0; first < DEPTH; first += TURNS) begin
+      for (int i = first; i < first + TURNS && i < DEPTH; i++) words[i] = CONTENT[i*WIDTH+:WIDTH];
+    end
+  end
 `endif
 
   always_ff @(posedge clk_i) begin
     word_q <= words[address_i];
     data_o <= word_q;
+  end
+
+  if (WIDTH < 1 || DEPTH < 1) begin : width_and_depth_must_be_positive
+    fx_refuse refused ();
   end
 endmodule

@@ -21,4 +21,8 @@ module fx_rotator #(
   endfunction
 
   assign data_o = rotated(data_i, shift_i);
+
+  if (LANES < 1 || BITS < 1) begin : lanes_and_bits_must_be_positive
+    fx_refuse refused ();
+  end
 endmodule

@@ -18,4 +18,8 @@ module fx_saturate #(
   assign above   = !value[BITS-1] && |value[BITS-1:OUT_BITS-1];
   assign below   = value[BITS-1] && !(&value[BITS-1:OUT_BITS-1] && |value[OUT_BITS-2:0]);
   assign value_o = above ? LIMIT : below ? -LIMIT : value[OUT_BITS-1:0];
+
+  if (IN_BITS < 1 || OUT_BITS < 2) begin : needs_1_bit_in_and_2_out
+    fx_refuse refused ();
+  end
 endmodule

@@ -153,7 +153,7 @@ FAULTS = (
     Fault("ram", "the output does not hold",
           "if (read_i) data_o", "data_o"),
     Fault("rom", "the last word is missing",
-          "int i = 0; i < DEPTH;", "int i = 0; i < DEPTH - 1;"),
+          "&& i < DEPTH;", "&& i < DEPTH - 1;"),
     Fault("delay", "reset does not clear it",
           "rst_i ? '0 : line_d", "line_d"),
 )

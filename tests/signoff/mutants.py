@@ -46,7 +46,7 @@ def run(faults: Sequence[Fault]) -> int:
     survivors = 0
     for fault, files in zip(faults, mutants, strict=True):
         found = first_mismatch(fault.design, files, fault.bench)
-        if found and found.startswith(BROKE_OFF):
+        if found and found.startswith(BROKE_OFF) and "broken contract" not in found:
             raise FxError(f"{fault.module}, {fault.what}: {found}")
         survivors += found is None
         fate = f"caught on {fault.design}, {fault.bench}: {found}" if found else "SURVIVED"

@@ -78,6 +78,7 @@ def _verilate(build: Build, folder: Path) -> None:
     flags = ["--cc", "--vpi", "--prefix", "Vtop", "--Mdir", "obj", "--top-module", build.top]
     flags += ["--timescale", "1ns/1ps", "--no-timing", "--assert", "--x-initial", "unique"]
     flags += ["-Wno-fatal", "-Wno-lint", "-Wno-style", "--output-split-cfuncs", "500"]
+    flags += ["-Werror-USERFATAL"]  # a refused parameter
     flags += ["--trace"] * build.waves + ["--coverage-line"] * build.coverage
     flags += [f"-D{name}={value}" for name, value in build.defines.items()]
     flags += ["public.vlt", *build.sources]
