@@ -42,8 +42,8 @@ class Timing:
 
     @property
     def clocks(self) -> int:
-        """Of a pass. A short one is stretched, so that a result is never a whole pass late."""
-        return max(2 * self.steps, self.delay, DETECTOR_DELAY)
+        """Of a pass. A short one gets idle steps, so that a result is never a whole pass late."""
+        return max(2 * self.steps, self.delay + self.delay % 2, DETECTOR_DELAY)
 
 
 class _Result(NamedTuple):

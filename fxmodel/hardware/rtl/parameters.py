@@ -6,6 +6,7 @@ from pathlib import Path
 from fxmodel.design.spec import Design
 from fxmodel.files import write_text
 from fxmodel.hardware.rtl.datapath import Datapath, RtlParameters
+from fxmodel.hardware.rtl.line.datapath import LINE
 from fxmodel.hardware.rtl.package import package_text
 from fxmodel.hardware.rtl.serial.datapath import SERIAL
 
@@ -16,7 +17,7 @@ TOP = "fx_receiver"
 
 def datapath_of(design: Design) -> Datapath:
     """The one place that chooses."""
-    return SERIAL
+    return {"serial": SERIAL, "line": LINE}[design.receiver.datapath]
 
 
 def check_rtl(design: Design) -> None:

@@ -1,0 +1,1 @@
+"""The line-rate datapath: its wires, sizes, tables and clock counts."""
