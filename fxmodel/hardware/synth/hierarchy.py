@@ -35,13 +35,25 @@ _SERIAL = {
     DATAPATH: "totals",
     TOP: "totals",
 }
+_TRELLIS = ("fx_trellis", "fx_detector")  # which a coherent link does without
+_LINE = {
+    "fx_input": "input",
+    "fx_segments": "detector",
+    "fx_groups": "variables",
+    "fx_rows": "checks",
+    "fx_slot": "control",
+    "fx_ring": "control",
+    "fx_output": "output",
+    DATAPATH: "control",
+    TOP: "control",
+}
 
 _READ = "read_slang -j 1 --unroll-limit 10000000 --ignore-assertions"
 
 
 def kept_modules(design: Design) -> dict[str, str]:
     """The block of each, from the innermost module to the top."""
-    return _SERIAL
+    return {"serial": _SERIAL, "line": _LINE}[design.receiver.datapath]
 
 
 @contextmanager
@@ -51,7 +63,7 @@ def elaborated(design: Design, top: str, target: str) -> Iterator[tuple[Path, li
     require(YOSYS)
     blocks = kept_modules(design)
     kept = list(blocks)[: list(blocks).index(top) + 1]
-    kept = [name for name in kept if differential or blocks[name] != "detector"]
+    kept = [name for name in kept if differential or name not in _TRELLIS]
     files = reference_files(design)
     inner = " ".join(name for name in files if name.removesuffix(".sv") not in blocks)
     script = [f"{_READ} -D FX_{target.upper()} {inner} {name}.sv --top {name}" for name in kept]

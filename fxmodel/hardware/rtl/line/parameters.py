@@ -11,7 +11,7 @@ from fxmodel.receiver.arithmetic import check_model
 from fxmodel.receiver.ring import DETECTOR_DELAY, Timing
 from fxmodel.receiver.widths import Widths, derive_widths, ring_slots
 
-STAGING_CLOCKS = 3  # that the input adds to a position's beats and to their copy into a slot
+STAGING_CLOCKS = 1  # that the input adds to a position's beats and to their copy into a slot
 NUMBER_BITS = 32  # of a word in the tables that only elaboration reads
 
 _Rows = list[tuple[str, int, str]]  # the arguments of `Constant`
@@ -48,12 +48,14 @@ def _ring(design: Design, link: Link, timing: Timing) -> _Rows:
         ("STEP_BITS", timing.steps.bit_length(), "of a number up to STEPS"),
         ("ROTATIONS", rotations, "that the interleaver chooses from"),
         ("TURN_BITS", index_bits(rotations), "of such a choice"),
+        ("TAP_BITS", index_bits(lift) + index_bits(rotations), "of a column's {copy, turn}"),
         ("MAX_WINDOW", design.max_window, "check positions that there is room for"),
         ("SLOTS", slots, "positions in the ring: the window's, and one that leaves or enters"),
         ("SLOT_BITS", index_bits(slots), "of a slot's number, or a count of stops in the window"),
         ("PASS_CLOCKS", timing.clocks, "of an iteration"),
         ("CLOCK_BITS", index_bits(timing.clocks), "of a number among those"),
         ("DELAY", timing.delay, "clocks from a check's reads until its messages can be read"),
+        ("SIZE_CLOCKS", 2 + (timing.delay > 5), "those of them until a check has its inputs"),
         ("DETECTOR_DELAY", DETECTOR_DELAY, "the same from a prior to the detector's output"),
         ("LANDING_CLOCKS", max(timing.delay, DETECTOR_DELAY), "the longer of the two"),
         ("NUMBER_BITS", NUMBER_BITS, "of a word in the tables that only elaboration reads"),
