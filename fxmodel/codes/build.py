@@ -31,13 +31,13 @@ def build_code(spec: CodeSpec) -> Code:
         state = path.stat()
     except OSError as error:
         raise FxError(f"{path}: {error.strerror}; check the path") from None
-    return _read(path, (state.st_ino, state.st_size, state.st_ctime_ns))
+    return _read(path, spec.circulant, (state.st_ino, state.st_size, state.st_ctime_ns))
 
 
 @lru_cache(maxsize=8)
-def _read(path: Path, _version: tuple[int, ...]) -> Code:
+def _read(path: Path, circulant: int, _version: tuple[int, ...]) -> Code:
     """The version is part of the cache's key, so that a file is read again after an edit."""
-    return read_code(path)
+    return read_code(path, circulant)
 
 
 @lru_cache(maxsize=32)

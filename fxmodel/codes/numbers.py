@@ -21,9 +21,12 @@ _COMMENT = re.compile(r"(#|%|//)[^\n]*")
 _ROW = r"\w+(?:[\t ,;]+[-+.\deE]+){2,}[\t ,;]*\n"
 _TITLES = re.compile(rf'\A(?:[ \t,;"]*(?:(?!{_ROW})[^\W\d][^\n\[]*)?(?:\n|(?=\[)))*')
 _DECIMAL_COMMAS = re.compile(r"\s*(-?\d+,\d+(e[+-]\d+)?[;\t ]+)+-?\d+,\d+(e[+-]\d+)?;?\s", re.I)
-_WRITTEN_OTHERWISE = re.compile(r"(?<![^ \n])([+-]?[0-9]+\.[0-9]*([eE][+-]?[0-9]+)?|-)(?![^ \n])")
+_WRITTEN_OTHERWISE = re.compile(
+    r"(?<![^ \n])([+-]?[0-9]+(\.[0-9]*(e[+-]?[0-9]+)?|e[+-][0-9]+)|-)(?![^ \n])", re.I
+)
+_ROW_END = re.compile(r"[\]}] *,? *(?=[\[{])")
 _NOT_A_NUMBER = re.compile(r"(?<![^ \n])(?![+-]?[0-9]{1,18}(?![^ \n]))[^ \n]+")
-_SPELLINGS = dict.fromkeys('\t,;|"[]\f\x1a\ufeff', " ") | dict.fromkeys("−–", "-")
+_SPELLINGS = dict.fromkeys('\t,;|"[]{}\f\x1a\ufeff', " ") | dict.fromkeys("−–", "-")
 
 
 def _as_whole(word: re.Match[str]) -> str:
@@ -44,12 +47,14 @@ class Numbers:
     def read(cls, path: Path) -> "Numbers":
         text = _COMMENT.sub("", read_text(path, MAX_FILE_BYTES))
         text = _TITLES.sub(lambda titles: "\n" * titles[0].count("\n"), text, count=1)
+        if text.lstrip().startswith(("[", "{")):  # as a program spells it, perhaps on one line
+            text = re.sub(r";(?= *[-\d])", "\n", _ROW_END.sub("\n", text))
         if _DECIMAL_COMMAS.match(text[:_HEAD_CHARACTERS]):
             text = text.replace(",", ".")
         gaps = bool(re.search(r"\d *([,;\t]) *\1[,;\t ]*\d", text[:_HEAD_CHARACTERS]))
         for written, meant in _SPELLINGS.items():
             text = text.replace(written, meant)
-        if any(mark in text for mark in (".", "- ", "-\n")) or text.endswith("-"):
+        if any(mark in text for mark in (".", "+", "- ", "-\n")) or text.endswith("-"):
             text = _WRITTEN_OTHERWISE.sub(_as_whole, text)
         return cls(path, text, gaps)
 

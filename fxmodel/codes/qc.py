@@ -41,6 +41,7 @@ def parse_bare_table(numbers: Numbers, z: int) -> Code:
     numbered = any((np.diff(edge) == 1).all() for edge in edges)
     doubts = {
         "only 0 and 1, as in the matrix itself; leave out code.circulant": plain,
+        "only one line; give each row its own": rows == 1,
         "empty cells; write -1 in them": numbers.has_gaps and table.min() >= 0,
         "the first line or column seems to count the others; remove it": numbered,
         "the last line seems to mark punctured columns; remove it": set(table[-1].tolist())

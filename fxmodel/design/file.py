@@ -20,7 +20,9 @@ DEFAULT_PRESET = "sc-w7"
 MAX_FILE_BYTES = 1 << 20
 CODE_SUFFIXES = (".alist", ".qc")
 _PRESETS = Path(__file__).parents[1] / "presets"
-_NUMBERS = re.compile(r"^[-−–+\[\"' \t]*\d[-−–+.,;\deE\[\]\"' \t\xa0]*([#%].*)?$", re.M)
+_NUMBERS = re.compile(
+    r"^(\w+ *= *(?=\[.*;))?[-−–+\[{\"' \t]*\d[-−–+.,;\deE\[\]{}\"' \t\xa0]*([#%].*)?$", re.M
+)
 _TOML = re.compile(r"^[ \t]*(\[[ \t]*[a-z]+[ \t]*\]|(version|\w+\.\w+)[ \t]*=)", re.M | re.I)
 
 

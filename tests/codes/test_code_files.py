@@ -273,3 +273,75 @@ def test_public_matrices(cli, references, name, n, k, circulant, punctured):
     assert word.any() and not (h[:, word.ravel() == 1].sum(axis=1) % 2).any()
     assert facts["rank"] == rank(h)
     assert n > 1000 or facts["girth"] == shortest_cycle(h)
+
+
+@pytest.mark.parametrize("name", ["48.24.txt", "96.33.964", "h", "h.toml", "h.qc"])
+def test_a_matrix_is_known_by_its_content(saved, name):
+    for lines, matrix in ((ALIST, HAMMING), (["From a paper", *QC], QC_MATRIX)):
+        assert np.array_equal(dense(build_code(load_design(saved(name, lines)).code)), matrix)
+
+
+@pytest.mark.parametrize("padded", [False, True])
+def test_an_alist_with_rows_first_is_its_transpose(cli, saved, padded):
+    for h in (HAMMING, np.vstack([HAMMING, HAMMING[0] ^ HAMMING[1]])):
+        path = saved("a.alist", alist_lines(h.T, padded))
+        with pytest.warns(UserWarning, match="rows come first"):
+            assert np.array_equal(dense(read_code(path)), h)
+    assert cli("code", "info", path)[2].startswith(f"fxmodel: warning: {path}: its rows")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_trailer_of_information_positions(saved):
+    for trailer in (["1 2 3 4"], ["", "4", "0 1 2 3"], ["# information", "1", "2", "3", "4"]):
+        assert np.array_equal(dense(read_code(saved("a.alist", ALIST + trailer))), HAMMING)
+    with pytest.warns(UserWarning, match="positions are not used"):
+        assert np.array_equal(dense(read_code(saved("a.alist", [*ALIST, "4 5 6 7"]))), HAMMING)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        QC[2:],
+        ["0,3,-,1", "2,-,4,5"],
+        ["H = [0 3 -1 1;", "2 -1 4 0];"],
+        ["H = [0 3 -1 1; 2 -1 4 0]"],
+        ["[[0, 3, -1, 1], [2, -1, 4, 0]]"],
+        ["{{0, 3, -1, 1},", " {2, -1, 4, 0}};"],
+        ["  ".join(f"{int(s):.7e}" for s in row.split()) for row in QC[2:]],
+        [" ".join(f"{int(s):.0e}" for s in row.split()) for row in QC[2:]],
+    ],
+)
+def test_a_table_of_shifts_needs_only_z(cli, saved, lines):
+    path = saved("bg.txt", lines)
+    assert "--set code.circulant=Z" in cli.error("code", "info", path)
+    assert np.array_equal(
+        dense(build_code(load_design(path, {"code.circulant": 5}).code)), QC_MATRIX
+    )
+
+
+def test_a_header_and_code_circulant_must_agree(cli, saved):
+    assert "circulants of 5" in cli.error("show", saved("a.qc", QC), "--set", "code.circulant=7")
+
+
+def test_a_matrix_of_ones_and_zeros(saved):
+    path = saved("h.csv", [",".join(map(str, row)) for row in HAMMING])
+    assert np.array_equal(dense(read_code(path)), HAMMING)
+
+
+@pytest.mark.parametrize("header", ["4 2 64", "4 2"])
+def test_a_matrix_over_a_larger_field_is_refused(saved, header):
+    lists = ["1 7", "1 9 2 3", "2 5", "1 2 2 8", "1 7 2 9 4 2", "2 3 3 5 4 8"]
+    with pytest.raises(FxError, match="not binary"):
+        read_code(saved("a.alist", [header, "2 3", "1 2 1 2", "3 3", *lists]))
+
+
+def test_ber_offers_a_replay_only_where_sim_takes_the_code(cli, saved):
+    words = "--esn0", -3, "--frames", 20, "--jobs", 1
+    assert "replayed on the RTL" in cli("ber", "tiny", *words)[1]
+    for design in (
+        [saved("a.alist", ALIST)],
+        ["tiny", "--set=link.modulation=bpsk", "--set=link.mapping=none"],
+    ):
+        status, out, _ = cli("ber", *design, *words)
+        assert status == 0 and "replayed" not in out
+        cli.error("sim", *design)
