@@ -1,133 +1,143 @@
-"""Files of samples, bits and soft values, read and written a piece at a time.
+"""Samples and bits from a file or an array, read a piece at a time."""
 
-The name's ending picks the form: `.npy`, text, or raw (little-endian complex64 samples, float32
-soft values, or bits packed from each byte's most significant).
-"""
-
-import math
-import os
-import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from itertools import islice
+import mmap
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from fxmodel.capture.text_table import lines, sample_rows
-from fxmodel.design.values import shown
+from fxmodel.capture.columns import Chooser
+from fxmodel.capture.forms import Source, form_of, mapped, name_of, named_arrays
+from fxmodel.capture.raw import raw_samples
+from fxmodel.capture.text_table import text_bits, text_samples
+from fxmodel.design.values import unknown
 from fxmodel.errors import FxError
-from fxmodel.files import replacing
 
 PIECE = 1 << 16
-_TEXT = (".csv", ".tsv", ".txt")
-_RAW = (".bin", ".c64", ".cf32", ".cfile", ".dat", ".f32", ".fc32", ".iq", ".raw")
-
-Source = np.ndarray | str | Path
+BIT_TYPES = ("packed", "uint8", "int16", "int32", "int64", "float32", "float64")
 
 
-def name_of(source: Source) -> str:
-    return str(source) if isinstance(source, str | Path) else "the array"
+def _piece(array: np.ndarray, start: int) -> np.ndarray:
+    """A mapped file's pages are given back, so that what was read does not stay resident."""
+    piece = np.array(array.flat[start : start + PIECE])
+    owner: Any = array
+    while isinstance(owner, np.ndarray) and not isinstance(owner.base, mmap.mmap):
+        owner = owner.base
+    if getattr(owner, "mode", None) == "r":  # a caller's own map may hold unsaved changes
+        owner.base.madvise(mmap.MADV_DONTNEED)
+    return piece
 
 
-def form_of(path: Path) -> str:
-    suffix = path.suffix.lower()
-    if suffix not in (".npy", *_TEXT, *_RAW):
-        raise FxError(f"{path}: its ending does not tell its form; use .npy, .csv, .txt or .bin")
-    return "npy" if suffix == ".npy" else "text" if suffix in _TEXT else "raw"
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values in the order sent, which can be gone through many times."""
+
+    name: str
+    parts: list[np.ndarray]  # one array, or I and Q
+    notes: list[str]  # what had to be assumed
+    packed: bool = False  # eight bits a value
+    skip: int = 0
+
+    def __len__(self) -> int:
+        return max(0, self.parts[0].size - self.skip) * (8 if self.packed else 1)
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        for start in range(self.skip, self.parts[0].size, PIECE):
+            pieces = [_piece(part, start) for part in self.parts]
+            if len(pieces) == 2:
+                with np.errstate(all="ignore"):
+                    pieces = [np.stack(pieces, axis=1, dtype=float).view(complex)[:, 0]]
+            yield np.unpackbits(pieces[0]) if self.packed else pieces[0]
 
 
-def _source_form(source: Source) -> str:
-    """An array in memory is read like a mapped one."""
-    if not isinstance(source, str | Path):
-        return "npy"
-    if not os.path.isfile(source):  # noqa: PTH113  (Path.is_file raises on an overlong name)
-        raise FxError(f"{source}: no such file; check the path")
-    return form_of(Path(source))
+def read_samples(
+    source: Source,
+    frame: int = 0,
+    one_axis: bool = False,
+    sample_type: str | None = None,
+    pick: str | None = None,
+) -> Series:
+    """Complex samples, or real ones if the source has one number a sample.
 
-
-def _mapped(source: Source) -> np.ndarray:
-    if not isinstance(source, str | Path):
-        return np.asarray(source)
-    try:
-        return np.lib.format.open_memmap(source, mode="r")
-    except OSError as error:
-        raise FxError(f"{source}: {error.strerror}; check the file") from None
-    except Exception:  # a damaged header fails in NumPy with whatever its parser raises
-        raise FxError(f"{source}: not a whole .npy file of numbers; save it again") from None
-
-
-def _array_pieces(source: Source, view: Callable[[np.ndarray], np.ndarray]) -> Iterator[np.ndarray]:
-    """A file is mapped afresh for each piece, so that what was read does not stay resident."""
-    for start in range(0, len(view(_mapped(source))), PIECE):
-        yield np.array(view(_mapped(source))[start : start + PIECE])
-
-
-def _raw_pieces(path: Path, dtype: str) -> Iterator[np.ndarray]:
-    with path.open("rb") as file:
-        while len(piece := np.fromfile(file, dtype, PIECE)):
-            yield piece
-
-
-def _sample_view(array: np.ndarray, name: str) -> np.ndarray:
-    """[sample], or [sample, I or Q]."""
-    array = np.atleast_1d(np.squeeze(array))
-    if array.dtype.kind in "cfiu" and array.ndim == 1:
-        return array
-    if array.dtype.kind in "fiu" and array.ndim == 2 and 2 in array.shape:
-        return array if array.shape[1] == 2 else array.T
-    raise FxError(
-        f"{name}: {array.dtype} of shape {array.shape}; give complex samples of shape (n,) "
-        "or I and Q of shape (n, 2)"
-    )
-
-
-def _text_samples(path: Path) -> Iterator[np.ndarray]:
-    rows = sample_rows(path)
-    while piece := list(islice(rows, PIECE)):
-        for line, value in piece:
-            if not (math.isfinite(value.real) and math.isfinite(value.imag)):
-                raise FxError(f"{path}, line {line}: NaN or infinite; replace it with 0")
-        yield np.array([value for _, value in piece])
-
-
-def read_samples(source: Source) -> Iterator[np.ndarray]:
-    """Pieces [sample]: complex, or real if the source has one number a sample."""
-    form, name = _source_form(source), name_of(source)
-    if form == "text":
-        yield from _text_samples(Path(name))
-    elif form == "raw":
-        if Path(name).stat().st_size % 8:
-            raise FxError(f"{name}: ends within a sample; raw files hold complex64, 8 bytes each")
-        yield from _raw_pieces(Path(name), "<c8")
+    A frame's size tells an array's axes apart, and `one_axis` says that the signal is BPSK.
+    """
+    form, name = form_of(source), name_of(source)
+    faults: dict[str, str] = {}
+    notes: list[str] = []
+    if form == "raw" or (sample_type and name.endswith(".sigmf-data")):
+        arrays, notes = raw_samples(Path(name), sample_type, one_axis)
+    elif sample_type:
+        raise FxError(f"{name}: is in {form} form, which tells its type; leave out --sample-type")
+    elif form == "text":
+        arrays, faults = text_samples(Path(name))
     else:
-        for piece in _array_pieces(source, lambda array: _sample_view(array, name)):
-            yield piece if piece.ndim == 1 else piece.astype(float, order="C").view(complex)[:, 0]
+        arrays = named_arrays(source, form)
+    chosen = Chooser(name, frame, one_axis, pick, notes).choose(arrays)
+    for column in chosen.keys() & faults.keys():
+        raise FxError(faults[column])
+    parts = list(chosen.values())
+    if "interleaved" in (pick or "").lower():
+        if len(parts) > 1 or parts[0].dtype.kind == "c" or parts[0].shape[-1] % 2:
+            raise FxError(f"{name}: is no series of I and Q in turn; leave out --pick interleaved")
+        parts = [parts[0][..., ::2], parts[0][..., 1::2]]
+    return Series(name, parts, notes)
 
 
-def _text_bits(path: Path) -> Iterator[np.ndarray]:
-    started = False
-    for number, line in lines(path):
-        digits = re.sub(r"[\s,;|]", "", re.sub(r"(?<=[01])\.0+(e\+0+)?\b", "", line))
-        if not digits.strip("01"):
-            started = True
-            yield np.frombuffer(digits.encode(), np.uint8) - ord("0")
-        elif started or not re.search(r"[^\W\d]{2}", line):  # words before the bits are a title
-            raise FxError(f"{path}, line {number}: {shown(line)}; give only 0 and 1")
+def _are_bits(array: np.ndarray) -> bool:
+    pieces = (_piece(array, start) for start in range(0, array.size, PIECE))
+    with np.errstate(all="ignore"):
+        return array.dtype.kind in "biuf" and all(((p == 0) | (p == 1)).all() for p in pieces)
 
 
-def read_bits(source: Source) -> Iterator[np.ndarray]:
-    """Pieces of uint8 zeros and ones."""
-    form, name = _source_form(source), name_of(source)
-    if form == "text":
-        yield from _text_bits(Path(name))
-    elif form == "raw":
-        yield from map(np.unpackbits, _raw_pieces(Path(name), "u1"))
-    else:
-        for piece in _array_pieces(source, np.ravel):
-            if piece.dtype.kind not in "biuf" or not np.isin(piece, (0, 1)).all():
-                raise FxError(f"{name}: holds values that are not bits; give only 0 and 1")
-            yield piece.astype(np.uint8)
+def _raw_bits(path: Path, frame: int, bit_type: str | None) -> Series:
+    data, name = mapped(path), str(path)
+    if bit_type == "packed":
+        return Series(name, [data], [], packed=True)
+    for each in [bit_type] if bit_type else BIT_TYPES[:0:-1]:  # a wide 1 is also narrow bits
+        if len(data) % np.dtype(each).itemsize or not _are_bits(values := data.view(each)):
+            continue
+        ones = sum(int(piece.sum()) for piece in Series(name, [values], []))
+        if bit_type or ones >= max(8, len(values) // 16):
+            said = f"read as one bit in each {each}; --bit-type sets the type"
+            return Series(name, [values], [] if bit_type else [said])
+        if frame and len(values) and len(values) % frame == 0:
+            doubt = f"may hold packed bits or one in each {each}; say which with --bit-type"
+            if ones:
+                raise FxError(f"{name}: {doubt}")
+            return Series(name, [data], [f"read as packed zeros, but it {doubt}"], packed=True)
+    if bit_type:
+        raise FxError(f"{name}: does not hold a 0 or a 1 in each {bit_type}; correct --bit-type")
+    return Series(name, [data], [], packed=True)
+
+
+def read_bits(
+    source: Source, frame: int = 0, bit_type: str | None = None, pick: str | None = None
+) -> Series:
+    """Zeros and ones. The bits in a `frame` tell an array's axes apart."""
+    if bit_type not in (None, *BIT_TYPES):
+        raise unknown("--bit-type", str(bit_type), BIT_TYPES)
+    name = name_of(source)
+    form = form_of(source, "01")
+    if form == "raw" or (form == "text" and bit_type):
+        return _raw_bits(Path(name), frame, bit_type)
+    arrays = {"": text_bits(Path(name), frame)} if form == "text" else named_arrays(source, form)
+    held = [key for key, array in arrays.items() if _are_bits(array)]
+    if not held:
+        raise FxError(f"{name}: holds values that are not bits; give only 0 and 1")
+    long = [key for key in held if arrays[key].size >= frame] or held
+    found = [key for key in held if key.lower() == pick.lower()] if pick else long
+    if len(found) != 1:
+        listed = ", ".join(key or "one array" for key in held)
+        raise FxError(f"{name}: has bits in {listed}; name one with --pick, if there are several")
+    bits, notes = np.squeeze(arrays[found[0]]), []
+    if bits.ndim == 2 and bits.shape[0] == frame != bits.shape[1]:
+        bits = bits.T
+        notes.append(f"read as {len(bits)} frames, one a column")
+    elif bits.ndim > 1 and (bits.shape[-1] != frame or bits.shape[0] == frame):
+        notes.append(f"its shape {bits.shape} does not tell the frames; read row after row")
+    return Series(name, [bits], notes)
 
 
 def regroup(pieces: Iterable[np.ndarray], sizes: Iterable[int]) -> Iterator[np.ndarray]:
@@ -145,34 +155,3 @@ def regroup(pieces: Iterable[np.ndarray], sizes: Iterable[int]) -> Iterator[np.n
         joined = np.concatenate(held) if len(held) > 1 else held[0]
         yield joined[:size]
         held, count = [joined[size:]], count - size
-
-
-def _as_text(values: np.ndarray) -> bytes:
-    if values.dtype.kind == "c":
-        return "".join(f"{z.real:.9g},{z.imag:.9g}\n" for z in values.tolist()).encode()
-    return "".join(f"{value:.9g}\n" for value in values.tolist()).encode()
-
-
-@contextmanager
-def array_writer(path: Path, dtype: str, count: int) -> Iterator[Callable[[np.ndarray], None]]:
-    """A function that appends to a file of `count` values, which appears only once it is whole."""
-    form = form_of(path)
-    if path.is_dir():
-        raise FxError(f"{path} is a folder; give a file name")
-    packed = form == "raw" and dtype == "u1"
-    spare = np.zeros(0, np.uint8)
-    with replacing(path) as scratch, scratch.open("wb") as file:
-
-        def write(values: np.ndarray) -> None:
-            nonlocal spare
-            values = values.astype(dtype)
-            if packed:
-                whole, spare = np.split(np.append(spare, values), [(len(spare) + len(values)) & ~7])
-                values = np.packbits(whole)
-            file.write(_as_text(values) if form == "text" else values.tobytes())
-
-        if form == "npy":
-            header = {"descr": np.dtype(dtype).str, "fortran_order": False, "shape": (count,)}
-            np.lib.format.write_array_header_1_0(file, header)
-        yield write
-        file.write(np.packbits(spare).tobytes())

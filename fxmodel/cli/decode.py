@@ -7,9 +7,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from fxmodel.capture.array_files import array_writer
 from fxmodel.capture.capture import Capture, open_capture
-from fxmodel.capture.decoding import decode_positions
+from fxmodel.capture.decoding import decode_positions, explain
+from fxmodel.capture.raw import TYPES
+from fxmodel.capture.writing import array_writer
 from fxmodel.cli.common import (
     add_design,
     add_model,
@@ -18,12 +19,14 @@ from fxmodel.cli.common import (
     number,
     print_json,
     warn,
+    whole,
 )
 from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
 from fxmodel.link.rate import information_bits
 
 _LISTED = 20
+_CAPTURE_FLAGS = ("amplitude", "quantized", "sample_type", "pick", "skip", "phase", "swap_iq")
 
 
 def add_capture(parser: argparse.ArgumentParser) -> None:
@@ -38,20 +41,55 @@ def add_capture(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="the samples are the receiver's input words: whole numbers, taken unchanged",
     )
+    parser.add_argument(
+        "--sample-type",
+        metavar="TYPE",
+        help=f"of a raw file: {TYPES}, with _be for big-endian (default: told from the content)",
+    )
+    parser.add_argument(
+        "--pick",
+        metavar="NAME[,NAME]",
+        help="the variable, column or polarisation (from 1) with the samples, or those of I and Q",
+    )
+    parser.add_argument(
+        "--skip",
+        type=whole(0),
+        metavar="N",
+        help="leave out the N samples before the first frame, and any part of a frame at the end",
+    )
+    parser.add_argument(
+        "--phase",
+        type=number,
+        metavar="DEG",
+        help="the carrier phase to take off (default: estimated)",
+    )
+    parser.add_argument("--swap-iq", action="store_true", help="exchange I and Q")
 
 
 def capture_of(design: Design, args: argparse.Namespace) -> Capture:
     """The capture of `args.samples`, `--esn0` and the flags of `add_capture`, with its warnings."""
-    capture = open_capture(design, args.samples, args.esn0, args.amplitude, args.quantized)
-    if capture.warning:
-        warn(capture.warning)
+    capture = open_capture(
+        design,
+        args.samples,
+        args.esn0,
+        args.amplitude,
+        args.quantized,
+        sample_type=args.sample_type,
+        pick=args.pick,
+        skip=args.skip,
+        phase_deg=args.phase,
+        swap_iq=args.swap_iq,
+    )
+    for line in (capture.warning or "").splitlines():
+        warn(line)
     return capture
 
 
 def check_no_capture(args: argparse.Namespace) -> None:
     """Refuse the flags of `add_capture` where there are no samples."""
-    if args.quantized or args.amplitude is not None:
-        raise FxError("--amplitude and --quantized describe a capture; give it with --samples")
+    for flag in _CAPTURE_FLAGS:
+        if (value := getattr(args, flag)) is not None and value is not False:
+            raise FxError(f"--{flag.replace('_', '-')} describes a capture; give it with --samples")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,7 +98,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "samples",
         type=Path,
         metavar="SAMPLES",
-        help="complex or I/Q .npy, I,Q lines as .csv, or raw complex64 as .bin",
+        help="a NumPy, MATLAB, SigMF, WAV, text or raw file",
     )
     parser.add_argument("--out", type=Path, metavar="FILE", help="the bits: .npy, .txt or .bin")
     parser.add_argument("--soft", type=Path, metavar="FILE", help="their LLRs: .npy, .csv or .bin")
@@ -88,7 +126,9 @@ def _decode(capture: Capture, args: argparse.Namespace) -> dict[str, Any]:
             if soft:
                 soft(each.llrs)
             if not each.checks_held:
-                failed.append({"frame": each.frame, "position": each.position})
+                failed.append((each.frame, each.position))
+    if cause := explain(capture, args.model, failed):
+        warn(cause)
     return {
         "frames": capture.frames,
         "positions": positions,
@@ -96,8 +136,8 @@ def _decode(capture: Capture, args: argparse.Namespace) -> dict[str, Any]:
         "esn0_db": capture.channel.esn0_db,
         "amplitude": capture.amplitude,
         "slip_probability": each.slip_probability,
-        "failed": failed,
-        "warning": capture.warning,
+        "failed": [{"frame": frame, "position": position} for frame, position in failed],
+        "warning": "\n".join(filter(None, (capture.warning, cause))) or None,
     }
 
 

@@ -5,6 +5,7 @@ import importlib
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -75,12 +76,18 @@ def _join_negative_lists(words: Sequence[str]) -> list[str]:
     return joined
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"fxmodel: warning: {message}", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 for success, 1 for a check that failed, 2 for bad input and 130 after Ctrl-C."""
     words = _join_negative_lists(sys.argv[1:] if argv is None else argv) or ["--help"]
     try:
         args = _parser(words[0]).parse_args(words)
-        status = args.run(args) or 0
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            status = args.run(args) or 0
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # such as `fxmodel show | head`

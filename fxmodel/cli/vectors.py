@@ -5,7 +5,6 @@ import argparse
 import shlex
 from pathlib import Path
 
-from fxmodel.capture.capture import open_capture
 from fxmodel.cli.common import (
     add_design,
     add_seed,
@@ -13,10 +12,9 @@ from fxmodel.cli.common import (
     number,
     print_json,
     print_table,
-    warn,
     whole,
 )
-from fxmodel.cli.decode import add_capture
+from fxmodel.cli.decode import add_capture, capture_of, check_no_capture
 from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
 from fxmodel.hardware.vectors.golden import (
@@ -62,12 +60,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _write(design: Design, folder: Path, args: argparse.Namespace) -> VectorSet:
     if args.samples:
-        capture = open_capture(design, args.samples, args.esn0, args.amplitude, args.quantized)
-        if capture.warning:
-            warn(capture.warning)
-        return write_capture_vectors(capture, folder)
-    if args.quantized or args.amplitude is not None:
-        raise FxError("--amplitude and --quantized describe a capture; give it with --samples")
+        return write_capture_vectors(capture_of(design, args), folder)
+    check_no_capture(args)
     if args.frame is None and args.esn0 is None:
         return write_vectors(design, folder, args.seed, args.whole_chain)
     if args.frame is None or args.esn0 is None:

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from capture.sending import TINY, send, words_of
 
 from fxmodel.capture.array_files import read_bits, read_samples
 from fxmodel.capture.capture import open_capture
@@ -17,22 +18,6 @@ from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
 from fxmodel.link.rate import information_bits
 from fxmodel.receiver.settings import tune
-
-TINY = load_design("tiny")
-
-
-def send(design, esn0_db, frames=2):
-    """Bits, and their symbols in noise that owes nothing to the package's generator."""
-    draw = np.random.default_rng(1)
-    bits = draw.integers(0, 2, frames * information_bits(design), np.uint8)
-    symbols = encode(design, bits)
-    noise = draw.normal(0, (10 ** (-esn0_db / 10) / 2) ** 0.5, (len(symbols), 2))
-    return bits, (symbols + noise @ [1, 1j]).astype(np.complex64)
-
-
-def words_of(samples, esn0_db):
-    gain = np.float32(tune(TINY, Channel(esn0_db)).gain)
-    return Format(5).quantize(np.column_stack([samples.real, samples.imag]) * gain)
 
 
 def samples_in(path):
@@ -180,14 +165,14 @@ def test_bad_samples_are_named_and_leave_the_output_alone(cli, tmp_path):
         ("zero.npy", 0 * samples, "zero"),
         ("cube.npy", np.ones((3, 3, 3)), "shape"),
         ("cut.npy", b"\x93NUMPY\x01", "save it again"),
-        ("odd.bin", b"12345", "8 bytes"),
+        ("odd.bin", samples.tobytes() + b"12345", "8 bytes"),
         ("empty.bin", b"", "0 samples"),
         ("nan.csv", b"1,2\nNaN,2\n", "line 2"),
         ("gap.csv", b"1,2\n3,\n", "line 2"),
         ("word.csv", b"1,2\n3,x\n", "line 2"),
         ("cell.csv", b"I,Q\n#DIV/0!,2\n", "line 2"),
-        ("three.csv", b"0,1,2\n", "name the columns"),
-        ("sheet.xlsx", b"PK", ".csv"),
+        ("three.csv", b"5,1,2\n3,4,1\n1,1,7\n2,5,3\n", "--pick"),
+        ("sheet.xlsx", b"PK\3\4", ".csv"),
     ]:
         path = tmp_path / name
         path.write_bytes(content) if isinstance(content, bytes) else np.save(path, content)
@@ -254,3 +239,18 @@ def test_decoding_streams_in_constant_memory(tmp_path):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
+
+
+@pytest.mark.parametrize("model", ["fixed", "float", "reference"])
+@pytest.mark.parametrize(("name", "keys"), [("tiny-line", {}), ("sc-line", {"code.positions": 14})])
+def test_the_line_rate_presets_go_round_trip(cli, tmp_path, name, keys, model):
+    design = load_design(name, keys)
+    bits, noisy = send(design, 9)
+    chosen = name, *(f"--set={key}={value}" for key, value in keys.items())
+    np.save(tmp_path / "bits.npy", bits)
+    cli.json("encode", *chosen, tmp_path / "bits.npy", "--out", tmp_path / "s.bin")
+    words = "--out", tmp_path / "out.npy", "--model", model
+    report = cli.json("decode", *chosen, tmp_path / "s.bin", *words)
+    assert (report["failed"], report["warning"]) == ([], None)
+    assert np.array_equal(np.load(tmp_path / "out.npy"), bits)
+    assert np.array_equal(decode(design, 3j * noisy, model=model, adapt=True).bits, bits)
