@@ -7,7 +7,7 @@ module fx_receiver
     input  logic                     clk_i,
     input  logic                     rst_i,          // synchronous; one clock is enough
     input  logic [ IN_DATA_BITS-1:0] s_axis_tdata,   // IN_SYMBOLS times {Q, I}
-    input  logic [             95:0] s_axis_tuser,   // settings, on a frame's first beat
+    input  logic [    USER_BITS-1:0] s_axis_tuser,   // settings, on a frame's first beat
     input  logic                     s_axis_tlast,
     input  logic                     s_axis_tvalid,
     output logic                     s_axis_tready,

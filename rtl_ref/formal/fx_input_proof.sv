@@ -5,17 +5,17 @@ module fx_input_proof
 (
     input logic clk_i, reset, take, s_axis_tlast, s_axis_tvalid,
     input logic [IN_DATA_BITS-1:0] s_axis_tdata,
-    input logic [95:0] s_axis_tuser
+    input logic [USER_BITS-1:0] s_axis_tuser
 );
   localparam int WORDS = STEPS / IN_SYMBOLS;
-  localparam int WRITE_CLOCKS = 6;
+  localparam int DUE = 1 + DEMAP_CLOCKS;
 
   logic started_q = 1'b0;
   logic rst_i, take_i, s_axis_tready, write_o, staged_o, last_o, detect_always_o, early_stop_o;
   logic [SHIFT_BITS-1:0] lane_o;
   logic [WORD_BITS-1:0] word_o;
   logic [COUNT_BITS-1:0] window_o;
-  logic [15:0] iterations_o;
+  logic [FIELD_BITS-1:0] iterations_o;
   logic [2*(METRIC_BITS-1)-1:0] penalties_o;
   assign rst_i  = reset || !started_q;
   assign take_i = take && staged_o;  // fx_window_proof shows that the window keeps to this
@@ -25,10 +25,10 @@ module fx_input_proof
   logic accepted, beat, ends, whole_q, ended_q, first_q;
   logic [SHIFT_BITS-1:0] lane_q;
   logic [WORD_BITS-1:0] word_q;
-  logic [WRITE_CLOCKS:1][SHIFT_BITS+WORD_BITS:0] due_q;
-  logic [WRITE_CLOCKS:1] whole_for_q;
-  logic [COUNT_BITS+18+$bits(penalties_o)-1:0] settings, settings_q;
-  logic settled_q;
+  logic [DUE:1][SHIFT_BITS+WORD_BITS:0] due_q;
+  logic [DUE:1] whole_for_q;
+  logic [COUNT_BITS+FIELD_BITS+2+$bits(penalties_o)-1:0] settings, settings_q;
+  logic settled_q, was_reset_q;
 
   assign accepted = s_axis_tvalid && s_axis_tready;
   assign beat = accepted || ended_q && !whole_q;
@@ -36,7 +36,7 @@ module fx_input_proof
   assign settings = {window_o, iterations_o, detect_always_o, early_stop_o, penalties_o};
 
   always_ff @(posedge clk_i) begin
-    started_q <= 1'b1;
+    {started_q, was_reset_q} <= {1'b1, rst_i};
     due_q <= {due_q, beat, lane_q, word_q};
     whole_for_q <= {whole_for_q, whole_q};
     {settled_q, settings_q} <= {!first_q, settings};
@@ -55,10 +55,11 @@ module fx_input_proof
 
   always_comb begin
     if (started_q) begin
-      ready_until_whole_or_ended : assert (s_axis_tready == !(whole_q || ended_q));
-      written_once : assert (write_o == due_q[WRITE_CLOCKS][SHIFT_BITS+WORD_BITS]);
-      written_in_order : assert (!write_o || {1'b1, lane_o, word_o} == due_q[WRITE_CLOCKS]);
-      staged_when_written : assert (staged_o == whole_for_q[WRITE_CLOCKS]);
+      not_ready_in_reset : assert (!(was_reset_q && s_axis_tready));
+      ready_until_whole_or_ended : assert (was_reset_q || s_axis_tready == !(whole_q || ended_q));
+      written_once : assert (write_o == due_q[DUE][SHIFT_BITS+WORD_BITS]);
+      written_in_order : assert (!write_o || {1'b1, lane_o, word_o} == due_q[DUE]);
+      staged_when_written : assert (staged_o == whole_for_q[DUE]);
       last_as_sent : assert (!staged_o || last_o == (ended_q || !COUPLED));
       settings_from_first_beat : assert (!settled_q || settings == settings_q);
       window_in_range : assert (first_q || window_o >= 1 && window_o <= MAX_WINDOW);

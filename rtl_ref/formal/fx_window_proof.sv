@@ -5,7 +5,7 @@ module fx_window_proof
     input logic clk_i, reset, staged_i, last_i, detect_always_i, early_stop_i,
     input logic decode_ready_i, decoding_i, quiet_i, emit_ready_i, emitted_i,
     input logic [COUNT_BITS-1:0] window_i,
-    input logic [15:0] iterations_i,
+    input logic [FIELD_BITS-1:0] iterations_i,
     input logic [BANKS-1:0] detecting_i
 );
   logic started_q = 1'b0;

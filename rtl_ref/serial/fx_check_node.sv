@@ -46,4 +46,10 @@ module fx_check_node
         .parity_o(parity_o[z])
     );
   end
+
+`ifndef SYNTHESIS
+  fx_assert index_leaves_room_for_the_port (
+      .clk_i, .rst_i, .holds_i(!valid_i || (index_i & INDEX_BITS'(2 ** TREE_LEVELS - 1)) == '0)
+  );
+`endif
 endmodule

@@ -25,4 +25,8 @@ module fx_convolve #(
     end
     assign result_o[j] = result_q;
   end
+
+  if (BITS < 2) begin : needs_2_bits
+    fx_refuse refused ();
+  end
 endmodule

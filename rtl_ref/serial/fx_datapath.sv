@@ -5,7 +5,7 @@ module fx_datapath
     input  logic                     clk_i,
     input  logic                     rst_i,          // synchronous; one clock is enough
     input  logic [ IN_DATA_BITS-1:0] s_axis_tdata,   // IN_SYMBOLS times {Q, I}
-    input  logic [             95:0] s_axis_tuser,   // settings, on a frame's first beat
+    input  logic [    USER_BITS-1:0] s_axis_tuser,   // settings, on a frame's first beat
     input  logic                     s_axis_tlast,
     input  logic                     s_axis_tvalid,
     output logic                     s_axis_tready,
@@ -22,7 +22,7 @@ module fx_datapath
   logic [BANK_BITS-1:0] input_bank;
   logic [SAMPLE_PAGE_BITS-1:0] input_page;
   logic [COUNT_BITS-1:0] window;
-  logic [15:0] iterations;
+  logic [FIELD_BITS-1:0] iterations;
   logic [2*(METRIC_BITS-1)-1:0] input_penalties, penalties;
 
   fx_input u_input (
@@ -198,4 +198,15 @@ module fx_datapath
       .total_i(own_totals[emit_bank]),
       .m_axis_tdata, .m_axis_tuser, .m_axis_tlast, .m_axis_tvalid, .m_axis_tready
   );
+
+  if (OUT_COLUMNS != 1) begin : a_beat_must_be_one_column
+    fx_refuse refused ();
+  end
+
+`ifndef SYNTHESIS
+  fx_assert decoder_has_the_totals_alone (
+      .clk_i, .rst_i, .holds_i(!decoder_busy || detecting == '0 && !emit_read)
+  );
+  fx_assert output_has_the_totals_alone (.clk_i, .rst_i, .holds_i(!emit_read || detecting == '0));
+`endif
 endmodule

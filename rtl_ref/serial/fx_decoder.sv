@@ -196,4 +196,31 @@ module fx_decoder
     else if (drain_q != '0) drain_q <= drain_q - 1'b1;
     if (rst_i) {commands_q, drain_q} <= '0;
   end
+
+`ifndef SYNTHESIS
+  logic row_due, wrote;
+  logic [CIRCULANTS*CIRCULANTS-1:0] clashes;
+
+  fx_delay #(.CLOCKS(CHECK_CLOCKS + TREE_CLOCKS)) u_due (
+      .clk_i, .rst_i, .data_i(valid_0 && last_0), .data_o(row_due)
+  );
+  fx_delay #(.CLOCKS(1)) u_wrote (.clk_i, .rst_i, .data_i(|write_o), .data_o(wrote));
+
+  // Writes go where the same beat read, so they cannot clash if the reads do not.
+  for (genvar i = 0; i < CIRCULANTS; i++) begin : g_port
+    for (genvar j = 0; j < CIRCULANTS; j++) begin : g_other
+      assign clashes[i*CIRCULANTS+j] = j < i && read_o[i] && read_o[j]
+          && read_banks_o[i] == read_banks_o[j]
+          && read_places_o[i] >> ADDRESS_BITS == read_places_o[j] >> ADDRESS_BITS;
+    end
+  end
+
+  fx_assert clears_only_when_idle (.clk_i, .rst_i, .holds_i(!(clear_i && busy_o)));
+  fx_assert checks_come_on_time (.clk_i, .rst_i, .holds_i(row_done == row_due));
+  fx_assert row_is_written_before_the_next_is_known (
+      .clk_i, .rst_i, .holds_i(!(row_done && emitting_q))
+  );
+  fx_assert busy_until_quiet_is_known (.clk_i, .rst_i, .holds_i(busy_o || write_o == '0 && !wrote));
+  fx_assert ports_read_different_rams (.clk_i, .rst_i, .holds_i(!valid_0 || clashes == '0));
+`endif
 endmodule

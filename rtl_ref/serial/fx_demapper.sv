@@ -1,4 +1,4 @@
-// From a sample {Q, I} to all that the detector needs of it. Latency 5, a symbol a clock.
+// From a sample {Q, I} to what the detector needs of it. Latency DEMAP_CLOCKS, a symbol a clock.
 //
 // From bit 0, symbol_o holds: if DIFFERENTIAL, the LLRs of the signs of I and Q, CHANNEL_BITS each,
 // from which the states' metrics are I + Q, Q, 0 and I; then, if INNER, the finished detector

@@ -130,4 +130,14 @@ module fx_edge
     flipped_o <= write_o && before_w4 != after_w4;
     if (rst_i) {valid_r1, valid_r2, emit_w1, emit_w2, emit_w3, write_o} <= '0;
   end
+
+`ifndef SYNTHESIS
+  logic write_due;
+
+  fx_delay #(.CLOCKS(WRITE_CLOCKS)) u_due (.clk_i, .rst_i, .data_i(emit_i), .data_o(write_due));
+  fx_assert writes_on_time (.clk_i, .rst_i, .holds_i(!write_o || write_due));
+  fx_assert repeated_column_comes_next (
+      .clk_i, .rst_i, .holds_i(!(more_w4 && write_due) || emit_w3)
+  );
+`endif
 endmodule

@@ -133,6 +133,21 @@ module fx_exchange
     assign unused_trellis = ^{priors, penalties_i, alpha_q, beta_q};
     assign {trellis_get, trellis_keep, trellis_entry, trellis_step, trellis_put, trellis_llrs} = '0;
     assign {alphas_o, betas_o} = '0;
-    fx_delay u_last_write (.clk_i, .rst_i, .data_i(detect), .data_o(finished));
+    fx_delay #(.CLOCKS(PUT_CLOCKS)) u_last_write (
+        .clk_i, .rst_i, .data_i(detect), .data_o(finished)
+    );
   end
+
+`ifndef SYNTHESIS
+  fx_assert starts_only_when_idle (.clk_i, .rst_i, .holds_i(!(start_i && busy_o)));
+  fx_assert touches_totals_only_while_busy (
+      .clk_i, .rst_i, .holds_i(busy_o || !read_o && !write_o)
+  );
+  fx_assert loader_and_detector_take_turns (
+      .clk_i, .rst_i, .holds_i(!(load_get && trellis_get) && !(load_put && trellis_put))
+  );
+  fx_assert samples_in_use_are_not_overwritten (
+      .clk_i, .rst_i, .holds_i(!(busy_o && write_i) || write_page_i != sample_page_q)
+  );
+`endif
 endmodule

@@ -2,8 +2,8 @@
 //
 // The table INTERLEAVER lists the bits of all steps, then their inner bits, then punctured columns.
 // get_i reads an entry: priors_o is its clipped total less the last detector output, rotated,
-// PRIOR_CLOCKS = 8 later. If keep_i, one put_i must follow, in order and no sooner than the prior:
-// it exchanges the last detector output for llrs_i, and the total is written 2 clocks later.
+// PRIOR_CLOCKS later. If keep_i, one put_i must follow, in order and no sooner than the prior:
+// it exchanges the last detector output for llrs_i, and the total is written PUT_CLOCKS later.
 // While fresh_i, totals and detector outputs read as zeros. total_i answers a read 2 clocks later.
 module fx_interleaver
   import fx_pkg::*;
@@ -130,4 +130,12 @@ module fx_interleaver
     sum_o <= sum_p1;
     if (rst_i) {read_o, keep_3, put_p1, write_p1, write_o} <= '0;
   end
+
+`ifndef SYNTHESIS
+  logic write_due;
+
+  fx_delay #(.CLOCKS(PUT_CLOCKS)) u_due (.clk_i, .rst_i, .data_i(put_i), .data_o(write_due));
+  fx_assert entry_exists (.clk_i, .rst_i, .holds_i(!get_i || 32'(entry_i) < 32'(ENTRIES)));
+  fx_assert writes_on_time (.clk_i, .rst_i, .holds_i(!write_o || write_due));
+`endif
 endmodule

@@ -52,4 +52,8 @@ module fx_loader
       llrs_o[z*DETECTOR_BITS+:DETECTOR_BITS] <= punctured ? '0 : inner[inner_bit];
     end
   end
+
+`ifndef SYNTHESIS
+  fx_assert starts_only_when_idle (.clk_i, .rst_i, .holds_i(!(start_i && get_o)));
+`endif
 endmodule

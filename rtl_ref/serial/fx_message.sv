@@ -15,4 +15,8 @@ module fx_message #(
   assign {least, min2, min1} = check_i;
   assign size = {1'b0, index_i == least ? min2 : min1};
   assign message_o = negative_i ? -size : size;
+
+  if (SIZE_BITS < 1 || INDEX_BITS < 1) begin : widths_must_be_positive
+    fx_refuse refused ();
+  end
 endmodule

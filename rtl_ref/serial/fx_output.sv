@@ -45,7 +45,7 @@ module fx_output
   end
 
   // The suffix of a signal counts clocks from `issue`.
-  logic valid_5, waiting, unused_ready;
+  logic valid_5, waiting, room, unused_room;
   logic [PLACE_BITS-1:0] place_2;
   logic [COLUMN_BITS-1:0] column_5;
   logic [LANES-1:0] decisions_5, decisions;
@@ -57,7 +57,7 @@ module fx_output
   always_ff @(posedge clk_i) place_o <= place_2 + PLACE_BITS'(page_i);
 
   fx_delay #(.CLOCKS(3)) u_read (.clk_i, .rst_i, .data_i(issue), .data_o(read_o));
-  fx_delay #(.WIDTH(2 + COLUMN_BITS), .CLOCKS(5)) u_column (
+  fx_delay #(.WIDTH(2 + COLUMN_BITS), .CLOCKS(COLUMN_CLOCKS)) u_column (
       .clk_i,
       .rst_i,
       .data_i({issue, issue && column_q == COLUMN_BITS'(COLUMNS - 1), column_q}),
@@ -68,7 +68,7 @@ module fx_output
       .clk_i,
       .rst_i,
       .valid_i(valid_5),
-      .ready_o(unused_ready),
+      .ready_o(room),
       .data_i ({done_o, total_i}),
       .valid_o(waiting),
       .ready_i(sent),
@@ -92,8 +92,29 @@ module fx_output
     assign decisions[z]   = totals[(z+1)*TOTAL_BITS-1];
   end
 
+  assign unused_room   = room;
   assign m_axis_tvalid = waiting && (!ends || judged_q);
   assign m_axis_tdata  = OUT_DATA_BITS'({totals, decisions});
   assign m_axis_tuser  = {ends && held, ends};
   assign m_axis_tlast  = ends && last_q;
+
+`ifndef SYNTHESIS
+  logic [OUT_DATA_BITS+2:0] beat, last_beat;
+  logic [PAGE_BITS-1:0] last_page;
+  logic stalled, beat_due;
+
+  assign beat = {m_axis_tlast, m_axis_tuser, m_axis_tdata};
+  always_ff @(posedge clk_i) begin
+    {stalled, last_beat, last_page} <= {m_axis_tvalid && !m_axis_tready && !rst_i, beat, page_i};
+  end
+  fx_delay #(.CLOCKS(BEAT_CLOCKS)) u_due (.clk_i, .rst_i, .data_i(start_i), .data_o(beat_due));
+
+  fx_assert starts_only_when_ready (.clk_i, .rst_i, .holds_i(!start_i || ready_o));
+  fx_assert page_is_steady (.clk_i, .rst_i, .holds_i(!reading_q || page_i == last_page));
+  fx_assert buffer_has_room (.clk_i, .rst_i, .holds_i(!valid_5 || room));
+  fx_assert first_beat_is_on_time (.clk_i, .rst_i, .holds_i(!beat_due || waiting));
+  fx_assert stalled_beat_stays (
+      .clk_i, .rst_i, .holds_i(!stalled || m_axis_tvalid && beat === last_beat)
+  );
+`endif
 endmodule

@@ -1,6 +1,6 @@
 // The demapped symbols of one bank's positions, with a page to spare for the one coming in.
 // They are written in the order sent, a lane at a time, and read a step of all lanes at a time.
-// Read latency SAMPLE_CLOCKS = 3.
+// Read latency SAMPLE_CLOCKS.
 module fx_samples
   import fx_pkg::*;
 (

@@ -1,6 +1,6 @@
 // Plays the table SCHEDULE once for each check position: which circulants are read on which clock.
 // The table has idle clocks wherever a read would overtake a write, so nothing after it stalls.
-// A command is taken on valid_i && ready_o, and its first beat comes out 4 clocks later.
+// A command is taken on valid_i && ready_o. The table's first clock comes COMMAND_CLOCKS later.
 module fx_schedule
   import fx_pkg::*;
 (
@@ -97,4 +97,16 @@ module fx_schedule
       shifts_o[i] <= shift;
     end
   end
+
+`ifndef SYNTHESIS
+  logic done_due;
+
+  fx_delay #(.CLOCKS(COMMAND_CLOCKS - 1)) u_due (
+      .clk_i, .rst_i, .data_i(running_q && ending_q), .data_o(done_due)
+  );
+  fx_assert check_page_exists (
+      .clk_i, .rst_i, .holds_i(!valid_i || 32'(check_page_i) < 32'(MAX_WINDOW))
+  );
+  fx_assert plays_on_time (.clk_i, .rst_i, .holds_i(done_o == done_due));
+`endif
 endmodule

@@ -67,7 +67,9 @@ module fx_syndrome
   fx_delay #(.CLOCKS(5)) u_row (
       .clk_i, .rst_i, .data_i(running_2 && row_ends_2), .data_o(row_ends_7)
   );
-  fx_delay #(.CLOCKS(7)) u_round (.clk_i, .rst_i, .data_i(edge_ends), .data_o(round_ends));
+  fx_delay #(.CLOCKS(SYNDROME_CLOCKS)) u_round (
+      .clk_i, .rst_i, .data_i(edge_ends), .data_o(round_ends)
+  );
   fx_delay #(.WIDTH(SHIFT_BITS), .CLOCKS(3)) u_shift (
       .clk_i, .rst_i(1'b0), .data_i(shift_2), .data_o(shift_5)
   );
@@ -94,4 +96,14 @@ module fx_syndrome
     parity_7 <= start_i ? '0 : parity_7 ^ rotated_6;
     held_o <= start_i || held_o && !(row_ends_7 && |parity_7);
   end
+
+`ifndef SYNTHESIS
+  fx_assert left_alone_while_it_tests (
+      .clk_i, .rst_i, .holds_i(!(running_q || running_2 || round_ends) || !write_i && !start_i)
+  );
+  fx_assert column_is_in_the_position (
+      .clk_i, .rst_i, .holds_i(!write_i || 32'(column_i) < 32'(COLUMNS))
+  );
+  fx_assert round_ends_with_its_last_row (.clk_i, .rst_i, .holds_i(!round_ends || row_ends_7));
+`endif
 endmodule

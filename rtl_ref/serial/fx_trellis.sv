@@ -22,7 +22,7 @@ module fx_trellis
     input  logic [     PATH_BITS-1:0] stored_i,       // 3, 4
     input  logic                      opening_i,      // 3: the recursion gives T itself
     output logic [     PATH_BITS-1:0] metrics_o,      // 9: the likelihood's states 3, 2, 1, less 0
-    output logic [ DETECTOR_BITS-1:0] llr_o           // 13: the first bit; 14: the second
+    output logic [ DETECTOR_BITS-1:0] llr_o           // LLR_CLOCKS: the first bit; then the second
 );
   localparam int BITS = METRIC_BITS + 1;
   localparam int STEP_10 = NATURAL ? 2 : 3;  // the steps whose labels are 10 and 11

@@ -15,4 +15,8 @@ module fx_two_min #(
   assign {b_index, b_min2, b_min1} = b_i;
   assign least_o = b_min1 < a_min1 ? {b_index, b_min2 < a_min1 ? b_min2 : a_min1, b_min1}
                                    : {a_index, b_min1 < a_min2 ? b_min1 : a_min2, a_min1};
+
+  if (SIZE_BITS < 1 || INDEX_BITS < 1) begin : widths_must_be_positive
+    fx_refuse refused ();
+  end
 endmodule

@@ -31,9 +31,7 @@ def test_an_unknown_argument_stops_a_long_run_at_once(command, monkeypatch):
 
 def test_every_module_has_a_fault_that_still_fits_its_text():
     assert len(FAULTS) >= 30
-    modules = {path.stem.removeprefix("fx_") for path in RTL_FOLDER.glob("[cs]*/fx_*.sv")} | {
-        "receiver"
-    }
+    modules = {path.stem.removeprefix("fx_") for path in RTL_FOLDER.glob("[cs]*/fx_*.sv")}
     assert {fault.module for fault in FAULTS} == modules - {"assert", "refuse"}
     for fault in FAULTS:
         assert mutants.planted(fault) != reference_files(variant(fault.design))

@@ -11,22 +11,16 @@ from itertools import islice
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.design.spec import Design
 from fxmodel.hardware.rtl.datapath import Cycles
-from fxmodel.hardware.rtl.serial.parameters import (
-    PRIOR_CLOCKS,
-    STEP_CLOCKS,
-    SerialParameters,
-    serial_parameters,
-)
+from fxmodel.hardware.rtl.serial import latency
+from fxmodel.hardware.rtl.serial.parameters import SerialParameters, serial_parameters
 from fxmodel.link.link import build_link
 
-# The clocks that each block adds to its work, by the pipelines in rtl_ref.
-_INPUT_CLOCKS = 6
-_DETECTOR_CLOCKS = PRIOR_CLOCKS + 27
-_BYPASS_CLOCKS = 4  # in place of the detector, without differential coding
-_DECODER_CLOCKS = 6
-_OUTPUT_CLOCKS = 6
-_FIRST_BEAT_CLOCKS = 8
-_SYNDROME_CLOCKS = 7
+# A block's latency, and a clock for each register that starts it or tells of its end.
+_INPUT_CLOCKS = 1 + latency.DEMAP
+_DETECTOR_CLOCKS = 1 + latency.DETECT + 1
+_BYPASS_CLOCKS = 1 + latency.PUT + 1  # in place of the detector, without differential coding
+_DECODER_CLOCKS = 1 + latency.COMMAND + 1
+_OUTPUT_CLOCKS = 1 + latency.COLUMN
 
 
 @dataclass(frozen=True)
@@ -43,14 +37,14 @@ def _detector_clocks(rtl: SerialParameters, present: int, arrived: bool) -> int:
     """Positions start two clocks apart, each as soon as its bank's detector is free."""
     sizes = rtl.constants
     loads = sizes["ENTRIES"] - 2 * sizes["STEPS"] * sizes["DIFFERENTIAL"]
-    run = STEP_CLOCKS * sizes["STEPS"] + _DETECTOR_CLOCKS
+    run = latency.STEP * sizes["STEPS"] + _DETECTOR_CLOCKS
     free, start = [0] * rtl.detectors, 0
     for number in range(present):
         bank = number % rtl.detectors
         start = max(start + 2, free[bank])
         free[bank] = start + (run if sizes["DIFFERENTIAL"] else _BYPASS_CLOCKS)
         if arrived and loads and number == present - 1:
-            free[bank] += loads + PRIOR_CLOCKS
+            free[bank] += loads + latency.PRIOR
     return max(free)
 
 
@@ -86,8 +80,8 @@ def _stops(design: Design, rtl: SerialParameters, positions: int) -> Iterator[_S
             start = max(clock, output_free)
             clock = start + sizes["COLUMNS"] + _OUTPUT_CLOCKS
             rounds = 1 + memory * (oldest == positions - 1)
-            output_free = clock + rounds * (sizes["EDGES"] + _SYNDROME_CLOCKS) + 2
-            yield _Stop(detector, decoder, start + _FIRST_BEAT_CLOCKS, output_free - 1)
+            output_free = clock + rounds * (sizes["EDGES"] + latency.SYNDROME) + 2
+            yield _Stop(detector, decoder, start + latency.BEAT, output_free - 1)
 
 
 def serial_cycles(design: Design) -> Cycles:
@@ -103,7 +97,8 @@ def serial_cycles(design: Design) -> Cycles:
 
     busy = {"detector": steady.detector, "decoder": steady.decoder}
     busy["output"] = code.columns + _OUTPUT_CLOCKS + 1
-    working = spec.window * rtl.schedule.clocks + rtl.constants["DRAIN_CLOCKS"] + 3
+    working = spec.window * rtl.schedule.clocks + rtl.constants["DRAIN_CLOCKS"]
+    working += latency.COMMAND - 1
     return Cycles(
         int(encoder.steady.information[0].sum()) / period,
         period,

@@ -10,6 +10,7 @@ from fxmodel.errors import FxError
 from fxmodel.formats import Format, scale_numerator
 from fxmodel.hardware.rtl.datapath import RtlParameters, port_constants
 from fxmodel.hardware.rtl.package import Constant, index_bits
+from fxmodel.hardware.rtl.serial import latency
 from fxmodel.hardware.rtl.serial import schedule as scheduling
 from fxmodel.hardware.rtl.serial.layout import Layout, column_groups
 from fxmodel.hardware.rtl.serial.schedule import Schedule, build_schedule
@@ -18,10 +19,6 @@ from fxmodel.receiver.arithmetic import check_model
 from fxmodel.receiver.widths import Widths, derive_widths
 
 MAX_CIRCULANTS = 1 << 16  # in a position: each is a word of two tables
-
-STEP_CLOCKS = 6  # of the detector, over both passes
-PRIOR_CLOCKS = 8  # the latency of fx_interleaver
-SAMPLE_CLOCKS = 3  # the latency of fx_samples
 
 _Rows = list[tuple[str, int, str]]  # the arguments of `Constant`
 
@@ -72,7 +69,7 @@ def _in_symbols(design: Design, link: Link, schedule: Schedule, pages: int) -> i
     steps = link.interleaver.steps
     stop = design.max_window * schedule.clocks + link.code.columns
     if link.constellation.states > 1:
-        stop += pages * STEP_CLOCKS * steps
+        stop += pages * latency.STEP * steps
     divisors = (n for n in range(1, steps) if steps % n == 0)
     return next((n for n in divisors if link.symbols <= n * stop), steps)
 
@@ -96,8 +93,6 @@ def _frame(design: Design, link: Link, in_symbols: int) -> _Rows:
         ("WORD_BITS", index_bits(steps // in_symbols), "of a beat's number in its segment"),
         ("ENTRIES", entries, "of the interleaver: columns sent, fillers, punctured ones"),
         ("ENTRY_BITS", index_bits(entries), "of an entry's number"),
-        ("PRIOR_CLOCKS", PRIOR_CLOCKS, "the latency of fx_interleaver"),
-        ("SAMPLE_CLOCKS", SAMPLE_CLOCKS, "the latency of fx_samples"),
     ]
 
 
@@ -147,7 +142,8 @@ def _arithmetic(design: Design, link: Link, widths: Widths) -> _Rows:
 def _decoder(design: Design, schedule: Schedule, widths: Widths) -> _Rows:
     ports, window, longest = design.hardware.circulants, design.max_window, schedule.longest_row
     edge_bits = index_bits(longest << scheduling.tree_levels(ports))
-    latency, rows = scheduling.write_clocks(ports), len(schedule.rows)
+    reuse, rows = scheduling.write_clocks(ports), len(schedule.rows)
+    waiting = longest + latency.CHECK + scheduling.tree_clocks(ports) + 1
     return [
         ("CIRCULANTS", ports, "the decoder's ports: circulants in a beat"),
         ("TREE_LEVELS", scheduling.tree_levels(ports), "of the tree that finds a beat's minima"),
@@ -158,8 +154,8 @@ def _decoder(design: Design, schedule: Schedule, widths: Widths) -> _Rows:
         ("BEATS", schedule.beats, "clocks of a check position that read circulants"),
         ("SCHEDULE_CLOCKS", schedule.clocks, "all its clocks, the idle ones too"),
         ("CLOCK_BITS", index_bits(schedule.clocks), "of a number among those"),
-        ("ROW_QUEUE", 1 << index_bits(longest + latency - 4), "beats between read and write"),
-        ("DRAIN_CLOCKS", latency + len(schedule.rows[-1]) - 1, "from last read to last write"),
+        ("ROW_QUEUE", 1 << index_bits(waiting), "beats between read and write"),
+        ("DRAIN_CLOCKS", reuse + len(schedule.rows[-1]) - 1, "from last read to last write"),
         ("CHECK_PAGE_BITS", index_bits(window), "of a check position's page"),
         ("CHECK_ADDRESS_BITS", index_bits(window * rows), "of the RAM of minima"),
         ("SIGN_ADDRESS_BITS", index_bits(window * schedule.beats), "of the RAMs of signs"),
@@ -178,7 +174,7 @@ def _derive(design: Design, link: Link) -> SerialParameters:
     rows = _frame(design, link, in_symbols) + _memories(layout, banks)
     rows += _arithmetic(design, link, widths) + _decoder(design, schedule, widths)
     shared = port_constants(code.circulant, widths, in_symbols, out_columns=1)
-    declared = (*shared, *(Constant(*row) for row in rows))
+    declared = (*shared, *(Constant(*row) for row in rows), *latency.CONSTANTS)
     return SerialParameters(declared, widths, ports, banks, layout, schedule)
 
 

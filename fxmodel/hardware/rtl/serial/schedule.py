@@ -11,12 +11,9 @@ from itertools import count, groupby
 import numpy as np
 
 from fxmodel.codes.code import Code
+from fxmodel.hardware.rtl.serial import latency
 
 IDLE = -1  # in place of an edge
-
-# From the read of a row's last beat to the first read that sees its first write, without the
-# check node's tree. It is the length of the pipeline in fx_decoder.sv and fx_edge.sv.
-_PIPELINE_CLOCKS = 11
 
 Beat = tuple[int, ...]  # an edge, or IDLE, for each of the decoder's ports
 
@@ -52,7 +49,7 @@ def tree_clocks(circulants: int) -> int:
 
 def write_clocks(circulants: int) -> int:
     """Beat i of a row can be read again this long, plus i, after the read of the row's last."""
-    return _PIPELINE_CLOCKS + tree_clocks(circulants)
+    return latency.CHECK + tree_clocks(circulants) + latency.WRITE + 1
 
 
 def _uses(code: Code) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +84,7 @@ def _pack(runs: list[list[int]], rams: list[tuple[int, int]], ports: int) -> tup
 
 
 def _hazards(
-    code: Code, rows: tuple[tuple[Beat, ...], ...], latency: int
+    code: Code, rows: tuple[tuple[Beat, ...], ...], reuse: int
 ) -> list[tuple[int, int, int]]:
     """(earlier beat, beat, least clocks between them); below 0 is an earlier check position's."""
     edges = code.edges.tolist()
@@ -113,7 +110,7 @@ def _hazards(
                 # The check node holds one row's result, until all that row's beats are written.
                 hazards.append((previous[0], last, previous[1]))
                 previous = last, len(row)
-            written |= {variable: (last, latency + index) for index, variable in touched}
+            written |= {variable: (last, reuse + index) for index, variable in touched}
             start = last + 1
     return [(earlier, beat, clocks) for earlier, beat, clocks in hazards if beat - earlier < clocks]
 
