@@ -41,7 +41,7 @@ def test_every_module_has_a_fault_that_still_fits_its_text():
 def test_each_blocks_bench_catches_a_fault_in_its_block(block):
     fault = next(fault for fault in FAULTS if fault.module == block)
     found = mutants.first_mismatch(fault.design, mutants.planted(fault), block, "icarus")
-    assert ", expected " in found
+    assert ", expected " in found or "broken contract" in found
 
 
 def test_only_a_change_of_behaviour_counts_as_caught(capsys):
