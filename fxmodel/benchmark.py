@@ -28,6 +28,7 @@ from fxmodel.sweep.measure.counts import Stop
 from fxmodel.sweep.measure.workers import all_cores
 
 CHAIN_PRESET = "sc-w7"
+LINE_PRESET = "sc-line"
 BLOCK_PRESETS = ("block-gray", "block-natural", "block-capped")
 CHAIN_LENGTHS = (100, 1000)
 _ESN0_DB = 5.3
@@ -59,6 +60,7 @@ class Benchmark:
     encoder_share: dict[str, float]  # of a frame's time, by block preset
     two_worker_scaling: float | None  # None on one core
     peak_memory_bytes: dict[int, int]  # of a process that runs one frame, by chain length
+    line_coded_bits_per_s: float  # the chain of LINE_PRESET
 
 
 def regular_design() -> Design:
@@ -195,6 +197,7 @@ def run_benchmark(seconds: float = 1.0) -> Benchmark:
     chain, regular = load_design(CHAIN_PRESET), regular_design()
     jobs = {model: _chain_job(chain, model, 5 if model == "fixed" else 1) for model in MODELS}
     jobs |= {"decoder": decoder_job(regular), "numpy": _numpy_job(chain)}
+    jobs["line"] = _chain_job(load_design(LINE_PRESET), "fixed", 5)
     if ldpc := _ldpc_job(regular):
         jobs["ldpc"] = ldpc
     rates = rates_in_turns(jobs, seconds)
@@ -215,4 +218,5 @@ def run_benchmark(seconds: float = 1.0) -> Benchmark:
         },
         two_worker_scaling=_two_worker_scaling(chain, frames) if all_cores() > 1 else None,
         peak_memory_bytes={length: _peak_memory(length) for length in CHAIN_LENGTHS},
+        line_coded_bits_per_s=rates["line"],
     )

@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import asdict
 
-from fxmodel.benchmark import CHAIN_PRESET, Benchmark, run_benchmark
+from fxmodel.benchmark import CHAIN_PRESET, LINE_PRESET, Benchmark, run_benchmark
 from fxmodel.cli.common import add_json, number, print_json, print_table, warn
 from fxmodel.errors import FxError
 
@@ -37,6 +37,11 @@ def _rows(found: Benchmark) -> list[tuple[str, str]]:
         ("  float", bits(found.float_coded_bits_per_s)),
         ("  reference", bits(found.reference_coded_bits_per_s)),
         ("  fixed, NumPy model", bits(found.numpy_coded_bits_per_s)),
+        (f"{LINE_PRESET} chain, fixed", bits(found.line_coded_bits_per_s)),
+        (
+            f"  against {CHAIN_PRESET}",
+            f"{found.line_coded_bits_per_s / found.coded_bits_per_s:.2f} times",
+        ),
         *(
             (f"encoder's share of {name}", f"{share:.1%}")
             for name, share in found.encoder_share.items()

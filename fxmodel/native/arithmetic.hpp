@@ -61,10 +61,15 @@ struct Arithmetic {
   FX_INLINE V prior(V llrs, int chunk) const { return saturate(kPrior, llrs, prior_limit, chunk); }
 
   FX_INLINE V detector(V llrs, int chunk) const {
+    return saturate(kDetector, scaled_detector(llrs), detector_limit, chunk);
+  }
+
+  FX_INLINE bool scales_detector() const { return detector_scale != (kFixed ? kWholeScale : 1); }
+
+  FX_INLINE V scaled_detector(V llrs) const {
     if constexpr (kFixed) {
-      if (__builtin_expect(detector_scale != kWholeScale, 0))
-        llrs = times_sign(rescale(abs(llrs), detector_scale), llrs);
-      return saturate(kDetector, llrs, detector_limit, chunk);
+      if (__builtin_expect(!scales_detector(), 1)) return llrs;
+      return times_sign(rescale(abs(llrs), detector_scale), llrs);
     } else {
       return llrs * detector_scale;
     }
@@ -98,6 +103,12 @@ struct Arithmetic {
     if (lanes <= 0) return;
     clips->clipped[name] += differences(words, kept, lanes);
     clips->seen[name] += min(lanes, kWidth<V>);
+  }
+
+  // The same for the lanes of a mask.
+  FX_INLINE void count(Quantizer name, V words, T limit, Mask<V> mask) const {
+    clips->clipped[name] += lanes_in(words != clip(words, splat<V>(limit)) ? mask : Mask<V>{});
+    clips->seen[name] += lanes_in(mask);
   }
 
   // A constant past the range of a lane acts as the largest word does.

@@ -56,6 +56,11 @@ struct Minima {
     min1 = min(min1, rank);
     sign = sign_product(sign, incoming);
   }
+
+  // The least size among the other edges.
+  FX_INLINE V of_others(V incoming) const {
+    return size_of(rank_of(incoming) == min1 ? min2 : min1);
+  }
 };
 
 // The two messages that a check of two or more edges sends, but for each edge's own sign.
@@ -106,8 +111,8 @@ FX_APART void min_sum(const V* incoming, int degree, int chunks, const Arithmeti
     const auto replies = Replies<V>::of(found, arithmetic);
     for (int i = chunk; i < end; i += chunks) out[i] = replies.to(incoming[i]);
     for (int i = chunk; arithmetic.clips && i < end; i += chunks) {
-      const V size = size_of(rank_of(incoming[i]) == found.min1 ? found.min2 : found.min1);
-      arithmetic.saturate(kMessage, arithmetic.corrected(size), arithmetic.message_limit, chunk);
+      const V size = arithmetic.corrected(found.of_others(incoming[i]));
+      arithmetic.saturate(kMessage, size, arithmetic.message_limit, chunk);
     }
   }
 }

@@ -22,31 +22,26 @@ FX_PRAGMA(GCC target(FX_TARGET))
 namespace fx {
 namespace {
 
-template <class V, bool Exact, bool Permuted>
-Receiver* new_datapath(const ReceiverPlan& plan) {
-  if constexpr (!Exact) {
-    if (plan.ring.lift) return new Ring<V, Permuted>(plan);
-  }
-  return new Window<V, Exact, Permuted>(plan);
-}
-
 template <class T, bool Exact = false>
-Receiver* new_window(const ReceiverPlan& plan) {
+Receiver* new_datapath(const ReceiverPlan& plan) {
   using V = Lanes<T>;
-  if constexpr (kCanPermute<V>) {
-    if (plan.code.circulant <= kPermutedLanes) return new_datapath<V, Exact, true>(plan);
+  if constexpr (!Exact) {
+    if (plan.ring.lift) return new Ring<V>(plan);
   }
-  return new_datapath<V, Exact, false>(plan);
+  if constexpr (kCanPermute<V>) {
+    if (plan.code.circulant <= kPermutedLanes) return new Window<V, Exact, true>(plan);
+  }
+  return new Window<V, Exact, false>(plan);
 }
 
 Receiver* new_receiver(const ReceiverPlan& plan) {
-  if (plan.arithmetic.model == Model::reference) return new_window<float, true>(plan);
-  if (plan.arithmetic.model == Model::floating) return new_window<float>(plan);
+  if (plan.arithmetic.model == Model::reference) return new_datapath<float, true>(plan);
+  if (plan.arithmetic.model == Model::floating) return new_datapath<float>(plan);
 #if FX_VECTOR_BYTES
-  if (plan.arithmetic.word_bytes == 1) return new_window<int8_t>(plan);
-  if (plan.arithmetic.word_bytes == 2) return new_window<int16_t>(plan);
+  if (plan.arithmetic.word_bytes == 1) return new_datapath<int8_t>(plan);
+  if (plan.arithmetic.word_bytes == 2) return new_datapath<int16_t>(plan);
 #endif
-  return new_window<int32_t>(plan);
+  return new_datapath<int32_t>(plan);
 }
 
 Transmitter* new_transmitter(const TransmitterPlan& plan) {

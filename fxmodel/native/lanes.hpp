@@ -50,6 +50,21 @@ FX_INLINE Like<T, V> view(V v) {
   return __builtin_bit_cast(Like<T, V>, v);
 }
 
+// Lanes of all ones or all zeros.
+template <class V>
+using Mask = Like<std::conditional_t<kFloating<V>, int32_t, Word<V>>, V>;
+
+template <class V>
+FX_INLINE Mask<V> as_mask(V v) {
+  return view<Word<Mask<V>>>(v);
+}
+
+// v in the lanes of the mask, and zero in the others.
+template <class V>
+FX_INLINE V only(V v, Mask<V> mask) {
+  return view<Word<V>>(Mask<V>(as_mask(v) & mask));
+}
+
 template <class V, class T>
 FX_INLINE V splat(T value) {
   return static_cast<Word<V>>(value) - V{};
@@ -148,6 +163,15 @@ FX_INLINE V times_sign(V v, V sign) {
   } else {
     return sign < 0 ? -v : v;
   }
+}
+
+// How many lanes a mask has. GCC 12 can vectorize a plain count of them into its negative.
+template <class M>
+FX_INLINE int lanes_in(M mask) {
+  uint64_t words[(sizeof(M) + 7) / 8]{}, sum = 0;
+  store(words, mask);
+  for (const uint64_t word : words) sum += word & 0x0101010101010101;
+  return (sum * 0x0101010101010101 >> 56) / sizeof(Word<M>);
 }
 
 // The number of lanes, among the first `lanes`, in which a and b differ.

@@ -9,6 +9,7 @@ from line_designs import random_line_design
 
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.design.file import load_design
+from fxmodel.design.overrides import change_design
 from fxmodel.errors import FxError
 from fxmodel.link import link as link_module
 from fxmodel.link.channel import Channel
@@ -154,12 +155,33 @@ def test_fixed_point_is_equal(seed, draw_design, each_set):
 def test_the_detector_on_pairs_is_equal(seed, draw_design, each_set):
     design, esn0_db = draw_design(seed, ("qpsk", "gray"), **{"receiver.metrics": "pairs"})
     assert_equal_frames(design, esn0_db, seed, each_set)
+    assert_equal_on_extreme_samples(design, esn0_db + 10, seed, each_set)
 
 
 @pytest.mark.parametrize("seed", range(42))
 def test_the_line_rate_receiver_is_equal(seed, each_set):
     design = random_line_design(seed, CIRCULANTS, (5, 5, 7, 12))
     assert_equal_frames(design, (2, 5, 12)[seed % 3], seed, each_set)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_extreme_samples_overflow_no_lane_of_the_ring(seed, each_set):
+    design = random_line_design(100 + seed, CIRCULANTS[:14], (5, 5, 7, 12))
+    assert_equal_on_extreme_samples(design, 15, seed, each_set)
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_the_ring_in_float_is_equal_where_nothing_rounds(seed, each_set):
+    """Pairs jump where a margin changes sign, and rounding can take one of zero either way."""
+    keys = {"format.scale": 1, "format.detector_scale": 1, "format.step": 0.5}
+    design = change_design(random_line_design(200 + seed, CIRCULANTS[:14]), keys)
+    settings, samples = heard(design, "float", 5, seed)
+    settings = replace(settings, penalties=tuple(np.round(settings.penalties)))
+    samples = np.round(np.multiply(samples, 64)) / 64
+    expected = [it.totals for it in model_outputs(design, "float", settings, samples)]
+    for name in each_set():
+        found = [it.totals for it in engine.receive(design, "float", settings, samples)]
+        np.testing.assert_array_equal(found, expected, name)
 
 
 @pytest.mark.parametrize("keys", [{}, {"receiver.metrics": "pairs"}, {"receiver.datapath": "line"}])
@@ -194,7 +216,11 @@ def assert_equal_frames(design, esn0_db, seed, each_set):
 @pytest.mark.parametrize("seed", range(120))
 def test_extreme_samples_overflow_no_lane(seed, draw_design, each_set):
     design, esn0_db = draw_design(1000 + seed, FIXED_LINKS[seed % len(FIXED_LINKS)])
-    settings, samples = heard(design, "fixed", esn0_db + 10, seed)
+    assert_equal_on_extreme_samples(design, esn0_db + 10, seed, each_set)
+
+
+def assert_equal_on_extreme_samples(design, esn0_db, seed, each_set):
+    settings, samples = heard(design, "fixed", esn0_db, seed)
     random = np.random.default_rng(seed)
     scales = [1e9, 1e9, 1e9, -1e9, 0]  # mostly right, so that the totals grow to their limits
     extreme = [position * random.choice(scales, position.shape) for position in samples]
@@ -270,6 +296,7 @@ def test_totals_at_the_limit_of_a_lane(detector_bits, degree, word_bytes, use_co
     ("preset", "keys"),
     [
         ("sc-w7", {"code.positions": 3, "link.gamma": 0.2}),
+        ("sc-line", {"code.positions": 14, "link.gamma": 0.2}),
         ("block-gray", {"receiver.iterations": 3}),
         ("block-capped", {"receiver.iterations": 2}),
     ],
@@ -279,8 +306,9 @@ def test_full_size_presets(preset, keys, each_set):
     expected = run_frame(design, "fixed", 3.5, 2**63 - 1, 2**63 - 1)
     assert expected.bit_errors
     for name in each_set():
-        found = engine.run_frames(design, "fixed", 3.5, 2**63 - 1, [2**63 - 1], True)
-        assert found == [expected], name
+        frame = design, "fixed", 3.5, 2**63 - 1, [2**63 - 1]
+        assert engine.run_frames(*frame, True) == [expected], name
+        assert engine.run_frames(*frame) == [replace(expected, clips={})], name
 
 
 @pytest.mark.parametrize("seed", range(45))

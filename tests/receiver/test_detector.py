@@ -8,6 +8,7 @@ from fxmodel.link.channel import Channel
 from fxmodel.link.constellation import constellation
 from fxmodel.receiver.demapper import demap
 from fxmodel.receiver.detector import detect, exact_edges, slip_metrics
+from fxmodel.receiver.pairs import detect_pairs, to_metrics
 from fxmodel.receiver.settings import tune
 from fxmodel.receiver.widths import derive_widths
 
@@ -92,6 +93,51 @@ def test_five_convolutions_equal_the_64_branches(mapping, dtype, maximum, penalt
         expected = by_branches(*segment, LABELS[mapping], maximum.reduce)
         for ours, theirs in zip(found, expected, strict=True):
             assert np.allclose(ours[..., z], theirs, rtol=0, atol=1e-9)
+
+
+def on_pairs_and_by_branches(steps, segments, penalties, prior_sizes):
+    """Both detectors on the same random pairs, zeros and ties among them."""
+    draw = np.random.default_rng(steps)
+    c = to_metrics(draw.integers(-6, 7, (2, steps, segments)))
+    alpha, beta = (to_metrics(draw.integers(-9, 10, (2, segments))) for _ in range(2))
+    priors = draw.choice([-1, 1], (2, steps, segments)) * draw.choice(
+        prior_sizes, (2, steps, segments)
+    )
+    p = [0, -penalties[0], -penalties[1], -penalties[0]]
+    each = (
+        by_branches(c[..., z], priors[..., z], p, alpha[:, z], beta[:, z], LABELS["gray"], np.max)
+        for z in range(segments)
+    )
+    exact = [np.stack(parts, axis=-1) for parts in zip(*each, strict=True)]
+    return c, priors, detect_pairs(c, priors, penalties[0], alpha, beta), exact
+
+
+PENALTIES = [(999, 999), (5, 11), (3, 3)]
+
+
+@pytest.mark.parametrize("penalties", PENALTIES)
+def test_a_step_on_pairs_equals_the_64_branches_but_for_the_opposite_state(penalties):
+    c, _, found, (_, alpha, beta) = on_pairs_and_by_branches(1, 200, penalties, range(9))
+    for ours, exact in ((found.alpha - c[:, 0], alpha - c[:, 0]), (found.beta, beta)):
+        near = (ours.argmax(axis=0) + np.array([[-1], [0], [1]])) % 4
+        ours, exact = (it - it.max(axis=0) for it in (ours, exact))
+        clear = np.count_nonzero(exact == 0, axis=0) == 1  # a tie has no one opposite state
+        assert 0.5 < clear.mean() < 1
+        np.testing.assert_array_equal(np.count_nonzero(ours == 0, axis=0) == 1, clear)
+        np.testing.assert_array_equal(
+            *(np.take_along_axis(it, near, 0)[:, clear] for it in (ours, exact))
+        )
+
+
+@pytest.mark.parametrize(("steps", "penalties"), [(4, PENALTIES[0]), *((1, p) for p in PENALTIES)])
+def test_outputs_on_pairs_equal_the_64_branches_where_they_confirm_certain_priors(steps, penalties):
+    """No path through the opposite state counts there. Without slips, α and β also stay pairs."""
+    _, priors, found, (llrs, alpha, beta) = on_pairs_and_by_branches(steps, 200, penalties, [500])
+    confirmed = (llrs * priors > 0).all(axis=0)
+    assert confirmed.mean() > 0.1
+    np.testing.assert_array_equal(found.extrinsic[:, confirmed], llrs[:, confirmed])
+    if penalties == PENALTIES[0]:
+        np.testing.assert_array_equal([found.alpha, found.beta], [alpha, beta])
 
 
 @pytest.mark.parametrize(("modulation", "steps"), [("bpsk", 6), ("qpsk", 4), ("8psk", 2)])
