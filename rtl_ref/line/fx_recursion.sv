@@ -28,6 +28,7 @@ module fx_recursion
 );
   localparam int WIDTH = LANES * METRIC_BITS;
   localparam int ADDRESS_BITS = STEPS > 1 ? $clog2(STEPS) : 1;
+  localparam logic [METRIC_BITS-2:0] LARGEST = '1;
 
   logic [WIDTH-1:0] prior_q, transition_x_q, transition_y_q, sum, sum_q, own_x_q, own_y_q, kept_q;
   logic [WIDTH-1:0] left_x, left_y, first_x, first_y;
@@ -67,7 +68,7 @@ module fx_recursion
 
   // Before the first pass the other direction's metric is zero, which leaves its sample.
   fx_cap #(.LANES(2 * LANES), .IN_BITS(SAMPLE_BITS), .OUT_BITS(METRIC_BITS)) u_first (
-      .most_i('1), .words_i({sample_y_i, sample_x_i}), .words_o({first_y, first_x})
+      .most_i(LARGEST), .words_i({sample_y_i, sample_x_i}), .words_o({first_y, first_x})
   );
   fx_pair_convolve #(.LANES(LANES), .BITS(METRIC_BITS)) u_output (
       .y_i, .a_x_i(own_x_q), .a_y_i(own_y_q),

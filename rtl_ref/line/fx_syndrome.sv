@@ -1,6 +1,6 @@
 // Tests a position's decisions against its check position, and a frame's last position against the
 // closing ones too. The decisions come a copy of each group at a time, and done_o follows
-// LIFT + 4 clocks after the last. A position may begin once the one before has ended.
+// LIFT + 5 clocks after the last. A position may begin once the one before has ended.
 module fx_syndrome
   import fx_pkg::*;
 (

@@ -93,6 +93,8 @@ module fx_variables
     assign to_checks_o[e*WIDTH+:WIDTH] = sizes_q;
   end
 
-  fx_sum #(.MESSAGES(DEGREE)) u_priors (.detected_i('0), .messages_i(for_detector), .sums_o(priors));
+  fx_sum #(.MESSAGES(DEGREE)) u_priors (
+      .detected_i(DETECTED'(0)), .messages_i(for_detector), .sums_o(priors)
+  );
   always_ff @(posedge clk_i) if (enable_i) priors_o <= priors;
 endmodule

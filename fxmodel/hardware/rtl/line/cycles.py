@@ -14,9 +14,9 @@ from fxmodel.hardware.rtl.datapath import Cycles
 from fxmodel.hardware.rtl.line.parameters import STAGING_CLOCKS, line_parameters
 from fxmodel.link.link import build_link
 
-# From the first clock of a slot's read-out to its first beat, and from its end to its last beat.
-_FIRST_BEAT_CLOCKS = 10
-_VERDICT_CLOCKS = 12
+# In fx_output: from a copy's read to its beat, and what testing the checks adds to their rows.
+_BEAT_CLOCKS = 9
+_VERDICT_CLOCKS = 5
 
 
 def _read_outs(design: Design, positions: int) -> Iterator[int]:
@@ -27,40 +27,40 @@ def _read_outs(design: Design, positions: int) -> Iterator[int]:
     stay, work = design.receiver.window + memory, design.receiver.iterations * sizes["PASS_CLOCKS"]
     landed: dict[int, int] = {}  # by position: when its last result has landed
     freed: dict[int, int] = {}  # and when its slot is clear again
-    slide, ready, staged, reader = -1, 0, beats + 1, 0
+    slide, ready, staged, reader = -1, 0, beats, 0
     for stop in count():
         if stop < positions:
-            copied = max(staged, slide + 1, landed.pop(stop - slots, 0)) + sizes["STEPS"] + 1
-            staged, ready = copied + beats + STAGING_CLOCKS - 1, max(ready, copied + 1)
+            loaded = max(staged, slide + 1, landed.pop(stop - slots, 0)) + sizes["STEPS"] + 1
+            staged, ready = loaded + STAGING_CLOCKS + beats, max(ready, loaded + 1)
         if stop < positions + memory:
             ready = max(ready, freed.pop(stop - slots, 0))
         slide, ready = ready, ready + work
         if stop >= stay:
-            landed[stop - stay] = slide + 1 + landing
+            landed[stop - stay] = slide + landing + 1
             start = max(landed[stop - stay] + 1, reader)
-            reader = start + sizes["LIFT"] + 1
-            freed[stop - stay] = reader + landing
+            reader, freed[stop - stay] = start + sizes["LIFT"] + 1, start + sizes["LIFT"] + landing
             yield start
 
 
 def line_cycles(design: Design) -> Cycles:
     sizes, encoder = line_parameters(design).constants, build_encoder(build_link(design).code)
     settled = 4 * sizes["SLOTS"]  # a chain this long reaches its steady state
-    before, steady = islice(_read_outs(design, 2 * settled), settled, settled + 2)
-    period = steady - before
+    spare = sizes["SLOTS"] - design.receiver.window - sizes["MEMORY"]  # stops until a wait recurs
+    before, *_, after = islice(_read_outs(design, 2 * settled), settled, settled + spare + 1)
+    period = (after - before) / spare
 
-    length = min(design.positions, settled)
+    skipped = max(0, design.positions - settled) // spare
+    length = design.positions - skipped * spare
     frame = list(islice(_read_outs(design, length), length))
-    last_beat = frame[-1] + 2 * sizes["LIFT"] + _VERDICT_CLOCKS
-    frame_clocks = last_beat + (design.positions - length) * period
-    latency = frame[0] + (_FIRST_BEAT_CLOCKS if sizes["LIFT"] > 1 else 2 + _VERDICT_CLOCKS)
+    last_beat = _BEAT_CLOCKS + 2 * sizes["LIFT"] - 1 + _VERDICT_CLOCKS
+    frame_clocks = frame[-1] + last_beat + skipped * (after - before)
 
     work = design.receiver.iterations * sizes["PASS_CLOCKS"]
     return Cycles(
         int(encoder.steady.information[0].sum()) / period,
-        period,
-        {"detector and decoder": work, "waiting": period - work},
-        latency,
+        round(period),
+        {"detector and decoder": work, "waiting": round(period) - work},
+        frame[0] + (_BEAT_CLOCKS if sizes["LIFT"] > 1 else last_beat),
         frame_clocks,
         encoder.information_bits(design.positions) / frame_clocks,
         sizes["LIFT"] / sizes["PASS_CLOCKS"],
