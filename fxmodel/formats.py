@@ -66,7 +66,12 @@ class Format:
         return round_away(self.saturate(np.asarray(llrs, float) / self.step)).astype(np.int32)
 
     def to_fxp(self, words: np.ndarray | int = 0) -> "Fxp":
-        """These words as an fxpmath number. A step that is no power of two becomes its `scale`."""
+        """These words as an fxpmath number, with their exact values; `from_fxp` gives them back.
+
+        Its arithmetic is fxpmath's own, which differs from the model's in two ways. It saturates at
+        −`limit` − 1, which `from_fxp` reads as −`limit`. And a step that is no power of two becomes
+        its `scale`, which fxpmath's operators drop: compute on `Format(bits).to_fxp(words)` then.
+        """
         from fxpmath import Fxp  # slow to import, and only an interface
 
         mantissa, exponent = math.frexp(self.step)

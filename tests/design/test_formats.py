@@ -70,6 +70,27 @@ def test_formats_convert_to_fxpmath_and_back(step):
     assert (found, back.tolist()) == (word, words.tolist())
 
 
+@pytest.mark.parametrize("step", [0.5, 0.625])
+def test_values_stored_into_an_fxp_read_back_as_quantize_gives_them(step):
+    word, llrs = Format(5, step), np.arange(-80, 81) * step / 4
+    number = word.to_fxp().set_val(llrs)
+    assert number.val.min() == -16
+    assert Format.from_fxp(number)[1].tolist() == word.quantize(llrs).tolist()
+
+
+@pytest.mark.parametrize("step", [1, 0.5, 4])
+def test_fxpmath_computes_exactly_at_a_step_that_is_a_power_of_two(step):
+    a, b = np.mgrid[-15:16, -15:16].reshape(2, -1)
+    x, y = (Format(5, step).to_fxp(words) for words in (a, b))
+    for number, exact in [(x + y, a + b), (x - y, a - b), (-x, -a), (x * y, a * b * step)]:
+        assert np.array_equal(number.get_val(), exact * step)
+
+
+def test_fxpmath_drops_any_other_step_as_the_manual_warns():
+    number = Format(5, 0.625).to_fxp(3)
+    assert (number.get_val(), (number + number).get_val()) == (1.875, 4)
+
+
 def test_the_most_negative_code_keeps_its_sign():
     assert Format.from_fxp(Fxp([-8.0], True, 5, 1))[1].tolist() == [-15]
     assert Fixed(load_design("tiny")).sample(np.array([-16.0, -1e30])).tolist() == [-15, -15]

@@ -13,6 +13,7 @@ from fxmodel import analysis
 from fxmodel.cli.main import COMMANDS
 from fxmodel.design.file import preset_names
 from fxmodel.design.tables import KEYS
+from fxmodel.hardware.rtl import tuser
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -80,3 +81,10 @@ def test_every_page_key_preset_and_command_is_documented():
 def test_every_exported_name_is_documented(module, page):
     text = (ROOT / "docs" / page).read_text()
     assert [name for name in module.__all__ if not re.search(rf"`(\w+\.)?{name}\b", text)] == []
+
+
+def test_the_table_of_settings_is_the_layout_of_tuser():
+    rows = re.findall(r"^\| ([\d:]+) \| `(\w+)` \|", (ROOT / "docs/rtl.md").read_text(), re.M)
+    first = tuser.FIELDS["flags"].lsb
+    layout = {(f"{field.msb}:{field.lsb}", name) for name, field in tuser.FIELDS.items()}
+    assert set(rows) == layout | {(f"{first + bit.lsb}", name) for name, bit in tuser.FLAGS.items()}
