@@ -4,7 +4,7 @@ module fx_groups
 (
     input  logic                                  clk_i,
     input  logic                                  rst_i,
-    input  logic                                  enable_i,
+    input  logic                                  enable_i,  // a clock ahead
     input  logic                                  clear_i,
     input  logic [                     WIRES-1:0] checking_i,
     input  logic [           WIRES*COPY_BITS-1:0] wire_copies_i,
@@ -19,12 +19,15 @@ module fx_groups
   localparam int WIDTH = LANES * MESSAGE_BITS;
   localparam int DETECTED = LANES * DETECTOR_BITS;
 
+  logic enable_q;
+  always_ff @(posedge clk_i) enable_q <= enable_i;
+
   for (genvar g = 0; g < GROUPS; g++) begin : g_group
     localparam int FIRST = GROUP_STARTS[g*NUMBER_BITS+:NUMBER_BITS];
     localparam int DEGREE = GROUP_STARTS[(g+1)*NUMBER_BITS+:NUMBER_BITS] - FIRST;
 
     fx_variables #(.DEGREE(DEGREE)) u_variables (
-        .clk_i, .rst_i, .enable_i, .clear_i, .detecting_i,
+        .clk_i, .rst_i, .enable_i(enable_q), .clear_i, .detecting_i,
         .checking_i(checking_i[FIRST+:DEGREE]),
         .wire_copies_i(wire_copies_i[FIRST*COPY_BITS+:DEGREE*COPY_BITS]),
         .to_checks_o(to_checks_o[FIRST*WIDTH+:DEGREE*WIDTH]),

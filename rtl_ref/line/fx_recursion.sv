@@ -13,7 +13,7 @@ module fx_recursion
     input  logic [LANES*METRIC_BITS-1:0] priors_i,     // capped: the clocks up to and with fetch_i
     input  logic                         fetch_i,      // a step begins on the next clock
     input  logic [        STEP_BITS-1:0] step_i,       // with fetch_i
-    input  logic                         y_i,
+    input  logic                         y_i,          // on every other clock
     input  logic                         advance_i,    // on a y: `own` takes the result
     input  logic [LANES*SAMPLE_BITS-1:0] sample_x_i,   // the one that the step reaches
     input  logic [LANES*SAMPLE_BITS-1:0] sample_y_i,
@@ -29,14 +29,20 @@ module fx_recursion
   localparam int WIDTH = LANES * METRIC_BITS;
   localparam int ADDRESS_BITS = STEPS > 1 ? $clog2(STEPS) : 1;
   localparam logic [METRIC_BITS-2:0] LARGEST = '1;
+  localparam logic [WIDTH-1:0] SIGNS = {LANES{1'b1, ~LARGEST}};
 
   logic [WIDTH-1:0] prior_q, transition_x_q, transition_y_q, sum, sum_q, own_x_q, own_y_q, kept_q;
-  logic [WIDTH-1:0] left_x, left_y, first_x, first_y;
+  logic [WIDTH-1:0] transition_y, own_y, left_x, left_y, first_x, first_y;
   logic [ADDRESS_BITS-1:0] step_q;
   logic store_q;
 
+  // The loop's first multiplexers are steered by both signs of a pair and y_i, all added modulo 2.
+  // That sum is stored in place of y's sign, which takes two gates off the longest path.
+  assign own_y = own_y_q ^ SIGNS & (own_x_q ^ {WIDTH{y_i}});
+  assign transition_y = transition_y_q ^ SIGNS & (transition_x_q ^ {WIDTH{y_i}});
+
   fx_pair_convolve #(.LANES(LANES), .BITS(METRIC_BITS)) u_recursion (
-      .y_i, .a_x_i(own_x_q), .a_y_i(own_y_q), .b_x_i(transition_x_q), .b_y_i(transition_y_q),
+      .y_i, .a_x_i(own_x_q), .a_y_i(own_y), .b_x_i(transition_x_q), .b_y_i(transition_y),
       .llrs_o(reached_o)
   );
   fx_pair_add #(.LANES(LANES), .BITS(METRIC_BITS), .SAMPLE_BITS(SAMPLE_BITS)) u_add (
@@ -49,18 +55,19 @@ module fx_recursion
     if (enable_i) begin
       {prior_q, sum_q} <= {priors_i, sum};
       {store_q, step_q} <= {fetch_i, ADDRESS_BITS'(step_i)};
-      if (fetch_i) {transition_x_q, transition_y_q} <= {priors_i, prior_q};
-      if (advance_i) {own_x_q, own_y_q} <= {sum_q, sum};
-      if (start_i && keep_i) {kept_o, kept_q} <= {kept_q, reached_o};
+      if (fetch_i) {transition_x_q, transition_y_q} <= {priors_i, prior_q ^ SIGNS & priors_i};
+      else transition_y_q <= transition_y_q ^ SIGNS;
+      if (advance_i) {own_x_q, own_y_q} <= {sum_q, sum ^ SIGNS & sum_q};
+      else own_y_q <= own_y_q ^ SIGNS;
+      if (start_i && keep_i || forget_i) {kept_o, kept_q} <= forget_i ? '0 : {kept_q, reached_o};
     end
-    if (forget_i) {kept_o, kept_q} <= '0;
   end
 
   fx_ram #(.WIDTH(2 * WIDTH), .DEPTH(STEPS)) u_metrics (
       .clk_i,
       .write_i(enable_i && store_q),
       .write_address_i(step_q),
-      .data_i({own_y_q, own_x_q}),
+      .data_i({own_y, own_x_q}),
       .read_i(enable_i && fetch_i),
       .read_address_i(ADDRESS_BITS'(step_i)),
       .data_o({left_y, left_x})
@@ -71,7 +78,7 @@ module fx_recursion
       .most_i(LARGEST), .words_i({sample_y_i, sample_x_i}), .words_o({first_y, first_x})
   );
   fx_pair_convolve #(.LANES(LANES), .BITS(METRIC_BITS)) u_output (
-      .y_i, .a_x_i(own_x_q), .a_y_i(own_y_q),
+      .y_i, .a_x_i(own_x_q), .a_y_i(own_y),
       .b_x_i(fresh_i ? first_y : left_y), .b_y_i(fresh_i ? first_x : left_x),
       .llrs_o
   );

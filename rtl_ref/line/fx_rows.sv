@@ -4,11 +4,14 @@ module fx_rows
   import fx_pkg::*;
 (
     input  logic                                clk_i,
-    input  logic                                enable_i,
+    input  logic                                enable_i,  // a clock ahead
     input  logic [WIRES*LANES*MESSAGE_BITS-1:0] sizes_i,
     output logic [WIRES*LANES*MESSAGE_BITS-1:0] messages_o
 );
   localparam int WIDTH = LANES * MESSAGE_BITS;
+
+  logic enable_q;
+  always_ff @(posedge clk_i) enable_q <= enable_i;
 
   for (genvar r = 0; r < ROWS; r++) begin : g_row
     localparam int FIRST = ROW_STARTS[r*NUMBER_BITS+:NUMBER_BITS];
@@ -25,7 +28,7 @@ module fx_rows
     fx_checks #(
         .LANES(LANES), .DEGREE(DEGREE), .BITS(MESSAGE_BITS), .CLOCKS(DELAY - 2 - SIZE_CLOCKS)
     ) u_checks (
-        .clk_i, .enable_i, .sizes_i(sizes), .messages_o(messages)
+        .clk_i, .enable_i(enable_q), .sizes_i(sizes), .messages_o(messages)
     );
   end
 endmodule

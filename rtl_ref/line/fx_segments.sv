@@ -1,13 +1,13 @@
 // The detector of one column group of a position: LANES segments, a column of each a clock.
 //
 // The controls of a column come on clock 0, its priors on clock 2, and its output is in detected_o on
-// clock 6. The suffix of a signal counts those clocks, and only while enable_i is high.
+// clock 6. The suffix of a signal counts those clocks, and only while it is enabled.
 module fx_segments
   import fx_pkg::*;
 (
     input  logic                           clk_i,
     input  logic                           rst_i,
-    input  logic                           enable_i,
+    input  logic                           enable_i,  // a clock ahead
     // Sample k + 1 is that of step k, and sample 0 the one before the segment.
     input  logic                           load_i,
     input  logic [          STEP_BITS-1:0] load_address_i,
@@ -30,12 +30,15 @@ module fx_segments
 );
   localparam int LLR_BITS = DIFFERENTIAL ? METRIC_BITS : SAMPLE_BITS;
 
+  logic enable_q;
+  always_ff @(posedge clk_i) enable_q <= enable_i;
+
   if (DETECTOR_DELAY != 8) begin : the_detector_delay_must_be_8
     fx_refuse refused ();
   end
 
-  logic [4:1] begin_q;
-  logic [6:1] stepping_q;
+  logic [3:1] begin_q;
+  logic [5:1] stepping_q;
   logic [STEP_BITS-1:0] step_4, address;
   logic [TURN_BITS-1:0] turn_2, turn_6;
   logic backward_4, filler_2;
@@ -43,17 +46,17 @@ module fx_segments
   logic [LANES*LLR_BITS-1:0] llrs_6;
 
   always_ff @(posedge clk_i) begin
-    if (enable_i) {begin_q, stepping_q} <= {begin_q[3:1], begin_i, stepping_q[5:1], stepping_i};
+    if (enable_q) {begin_q, stepping_q} <= {begin_q[2:1], begin_i, stepping_q[4:1], stepping_i};
     if (rst_i) {begin_q, stepping_q} <= '0;
   end
   fx_stages #(.WIDTH(1 + TURN_BITS), .CLOCKS(2)) u_2 (
-      .clk_i, .rst_i(1'b0), .enable_i, .data_i({filler_i, turn_i}), .data_o({filler_2, turn_2})
+      .clk_i, .rst_i(1'b0), .enable_i(enable_q), .data_i({filler_i, turn_i}), .data_o({filler_2, turn_2})
   );
   fx_stages #(.WIDTH(1 + STEP_BITS), .CLOCKS(4)) u_4 (
-      .clk_i, .rst_i(1'b0), .enable_i, .data_i({backward_i, step_i}), .data_o({backward_4, step_4})
+      .clk_i, .rst_i(1'b0), .enable_i(enable_q), .data_i({backward_i, step_i}), .data_o({backward_4, step_4})
   );
   fx_stages #(.WIDTH(TURN_BITS), .CLOCKS(4)) u_6 (
-      .clk_i, .rst_i(1'b0), .enable_i, .data_i(turn_2), .data_o(turn_6)
+      .clk_i, .rst_i(1'b0), .enable_i(enable_q), .data_i(turn_2), .data_o(turn_6)
   );
 
   // A pass starts from the sample at which the pass before ends.
@@ -65,7 +68,7 @@ module fx_segments
       .write_i(load_i),
       .write_address_i(load_address_i),
       .data_i(samples_i),
-      .read_i(enable_i && (stepping_q[4] || begin_q[2])),
+      .read_i(enable_q && (stepping_q[4] || begin_q[2])),
       .read_address_i(address),
       .data_o({sample_y, sample_x})
   );
@@ -73,14 +76,14 @@ module fx_segments
   if (DIFFERENTIAL) begin : g_trellis
     localparam int PRIOR_LIMIT = 2 ** (PRIOR_BITS - 1) - 1;
     logic [LANES*METRIC_BITS-1:0] clipped, turned, priors_3, capped, llrs_5, llrs_q, reached;
-    logic last_6, fresh_5;
+    logic last_5, fresh_5, y_q, start_q, advance_q;
 
-    fx_stages #(.CLOCKS(2)) u_last (
-        .clk_i, .rst_i(1'b0), .enable_i,
-        .data_i(step_4 == (backward_4 ? '0 : STEP_BITS'(STEPS - 1))), .data_o(last_6)
+    fx_stages #(.CLOCKS(1)) u_last (
+        .clk_i, .rst_i(1'b0), .enable_i(enable_q),
+        .data_i(step_4 == (backward_4 ? '0 : STEP_BITS'(STEPS - 1))), .data_o(last_5)
     );
     fx_stages #(.CLOCKS(5)) u_fresh (
-        .clk_i, .rst_i(1'b0), .enable_i, .data_i(fresh_i), .data_o(fresh_5)
+        .clk_i, .rst_i(1'b0), .enable_i(enable_q), .data_i(fresh_i), .data_o(fresh_5)
     );
     fx_to_size #(
         .COUNT(LANES), .IN_BITS(TOTAL_BITS), .OUT_BITS(METRIC_BITS), .LIMIT(PRIOR_LIMIT)
@@ -93,25 +96,28 @@ module fx_segments
     );
 
     always_ff @(posedge clk_i) begin
-      if (enable_i) begin
+      if (enable_q) begin
         priors_3 <= LIFT % 2 == 1 && filler_2 ? {LANES{METRIC_BITS'(PRIOR_LIMIT)}} : turned;
         llrs_q <= llrs_5;
+        y_q <= !begin_q[2] && !y_q;
+        start_q <= begin_q[2] || begin_q[3];
+        advance_q <= stepping_q[5] && !last_5 || begin_q[3];
       end
     end
 
     fx_recursion u_recursion (
-        .clk_i, .enable_i, .kept_o,
+        .clk_i, .enable_i(enable_q), .kept_o,
         .forget_i(load_i),
         .priors_i(capped),
         .fetch_i(stepping_q[4]),
         .step_i(step_4),
-        .y_i(stepping_q[6] || begin_q[4]),
-        .advance_i(stepping_q[6] && !last_6 || begin_q[4]),
+        .y_i(y_q),
+        .advance_i(advance_q),
         .sample_x_i(sample_x),
         .sample_y_i(sample_y),
         .fresh_i(fresh_5),
         .llrs_o(llrs_5),
-        .start_i(begin_q[3] || begin_q[4]),
+        .start_i(start_q),
         .keep_i(!fresh_i),
         .neighbours_i(backward_i ? later_i : earlier_i),
         .reached_o(reached)
@@ -127,10 +133,10 @@ module fx_segments
     logic backward_5, unused_trellis;
 
     always_ff @(posedge clk_i) begin
-      if (enable_i) {backward_5, llrs_6} <= {backward_4, stepping_q[6] ^ backward_5 ? sample_y : sample_x};
+      if (enable_q) {backward_5, llrs_6} <= {backward_4, stepping_q[5] == backward_5 ? sample_y : sample_x};
     end
     assign {reached_o, kept_o} = '0;
-    assign unused_trellis = ^{margin_i, fresh_i, filler_2, priors_i, earlier_i, later_i, begin_q[4]};
+    assign unused_trellis = ^{margin_i, fresh_i, filler_2, priors_i, earlier_i, later_i, begin_q[3]};
   end
 
   localparam int LIMIT = 2 ** (DETECTOR_BITS - 1) - 1;

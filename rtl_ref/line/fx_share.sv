@@ -34,10 +34,7 @@ module fx_share
       .clk_i, .rst_i(1'b0), .enable_i, .data_i(copy_i), .data_o(written_copy)
   );
 
-  always_ff @(posedge clk_i) begin
-    if (enable_i && !updating) words_q <= '0;
-    else if (enable_i) words_q <= words_i;
-  end
+  always_ff @(posedge clk_i) if (enable_i) words_q <= updating ? words_i : '0;
 
   fx_register_file #(
       .WIDTH(LANES * BITS), .DEPTH(LIFT), .ADDRESS_BITS(COPY_BITS), .PORTS(READERS)

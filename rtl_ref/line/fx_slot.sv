@@ -86,7 +86,7 @@ module fx_slot
 
   fx_groups u_groups (
       .clk_i, .rst_i, .messages_i, .priors_o, .detected_o,
-      .enable_i(enable_q),
+      .enable_i(!frozen),
       .clear_i(clear_q),
       .checking_i(checking_q),
       .wire_copies_i(wire_copies_q),
@@ -95,7 +95,7 @@ module fx_slot
       .detector_copies_i(detector_copies_q),
       .detected_i(detected)
   );
-  fx_rows u_rows (.clk_i, .enable_i(enable_q), .sizes_i, .messages_o);
+  fx_rows u_rows (.clk_i, .enable_i(!frozen), .sizes_i, .messages_o);
 
   // In the order sent, a lane has its groups in turn. Segments trade metrics on clocks 3 and 4.
   logic [4:1] starts_q;
@@ -122,7 +122,7 @@ module fx_slot
   for (genvar g = 0; g < GROUPS; g++) begin : g_group
     fx_segments u_segments (
         .clk_i, .rst_i, .load_i, .load_address_i, .margin_i,
-        .enable_i(enable_q),
+        .enable_i(!frozen),
         .samples_i(samples_i[g*2*LANES*SAMPLE_BITS+:2*LANES*SAMPLE_BITS]),
         .begin_i(begin_q),
         .backward_i(backward_q),

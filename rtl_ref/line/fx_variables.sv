@@ -86,10 +86,7 @@ module fx_variables
         .clk_i, .rst_i, .enable_i, .data_i(checking_i[e]), .data_o(checking)
     );
 
-    always_ff @(posedge clk_i) begin
-      if (enable_i && !checking) sizes_q <= {LANES{NEUTRAL}};
-      else if (enable_i) sizes_q <= sizes_d;
-    end
+    always_ff @(posedge clk_i) if (enable_i) sizes_q <= checking ? sizes_d : {LANES{NEUTRAL}};
     assign to_checks_o[e*WIDTH+:WIDTH] = sizes_q;
   end
 
