@@ -11,6 +11,7 @@ from fxmodel.analysis.rates import coherent_esn0_db
 from fxmodel.analysis.search import RANGE_DB, least_esn0_dbs
 from fxmodel.analysis.surface import Surface
 from fxmodel.design.spec import Design
+from fxmodel.errors import FxError
 from fxmodel.receiver.arithmetic import is_layered
 
 TARGET_BER = 1e-6
@@ -93,6 +94,11 @@ def window_thresholds_db(
 ) -> np.ndarray:
     """Under the window, iterations and schedule of the surface's design and model."""
     design, layered = surface.design, is_layered(surface.design, surface.model)
+    if design.receiver.datapath == "line":
+        raise FxError(
+            'the analysis does not follow the schedule of receiver.datapath = "line"; '
+            'measure it with `fxmodel sweep`, or analyse receiver.datapath = "serial"'
+        )
     batch = max(1, _BATCH // (len(graphs.row) * (design.receiver.window + graphs.memory)))
     return _thresholds_db(
         graphs, surface, lambda chain: _slides_to_target(chain, design, layered), batch, span_db
@@ -110,9 +116,8 @@ class Thresholds:
 def predict_thresholds(surface: Surface) -> Thresholds:
     """Of the surface's design: iterating over the whole code, and under its own schedule."""
     graphs = Graphs.of(surface.design)
-    return Thresholds(
-        chain_thresholds_db(graphs, surface).item(), window_thresholds_db(graphs, surface).item()
-    )
+    window_db = window_thresholds_db(graphs, surface).item()
+    return Thresholds(chain_thresholds_db(graphs, surface).item(), window_db)
 
 
 @dataclass(frozen=True)

@@ -54,13 +54,14 @@ def _print(design: Design, summary: dict[str, Any]) -> None:
         f"frame     {design.positions} position(s), {frame['information_bits']} information bits "
         f"in {frame['sent_bits']} sent, rate {frame['rate']:.4f}\n"
         f"schedule  window {design.receiver.window}, {design.receiver.iterations} iteration(s), "
-        f"detector once per {design.receiver.detect}\n"
+        f"detector once per {'iteration' if design.detects_every_iteration else 'position'}, "
+        f"{design.receiver.datapath} datapath\n"
         f"rounding  halves away from zero; one LSB is an LLR of {spec.step:g}\n"
         f"factors   message x {scale_numerator(spec.scale)}/{1 << SCALE_BITS} - {spec.offset}, "
         f"detector x {scale_numerator(spec.detector_scale)}/{1 << SCALE_BITS}\n"
     )
     rows = [
-        (name, bits, "exact" if name == "metric" else "clips")
+        (name, bits, "exact" if name == "metric" and not design.pairs else "clips")
         for name, bits in summary["widths"].items()
     ] + [
         (

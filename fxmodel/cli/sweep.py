@@ -99,7 +99,7 @@ def _print(sweep: Sweep, results: Document, out: Path) -> None:
     if sweep.grid:
         for curve in (*results["variants"], *results["baselines"]):
             print(f"{text.curve_name(results, curve)}: {curve['model']}")
-            early_stop = curve["design"]["receiver"]["early_stop"]
+            early_stop = curve["design"]["receiver"].get("early_stop", False)
             print_table(*text.point_table(curve["points"], early_stop))
             print()
     else:

@@ -138,6 +138,10 @@ class Design:
         return self.receiver.datapath == "line" or self.receiver.metrics == "pairs"
 
     @property
+    def detects_every_iteration(self) -> bool:
+        return self.receiver.datapath == "line" or self.receiver.detect == "iteration"
+
+    @property
     def positions(self) -> int:
         """Positions in a frame: a block code has one."""
         return self.code.positions if self.coupled else 1

@@ -62,7 +62,7 @@ def tune(design: Design, channel: Channel, model: str = "fixed") -> Settings:
     return Settings(
         spec.window,
         spec.iterations,
-        spec.detect == "iteration" or spec.datapath == "line",
+        design.detects_every_iteration,
         spec.early_stop,
         tuple(penalties),
         threshold,

@@ -1,4 +1,5 @@
-// For each lane, {negative, size} with the size at most most_i, in a word of OUT_BITS. Combinational.
+// For each lane, {negative, size} with the size at most most_i, in a word of OUT_BITS.
+// Combinational.
 module fx_cap #(
     parameter int LANES    = 1,
     parameter int IN_BITS  = 5,
@@ -14,10 +15,12 @@ module fx_cap #(
                                                      input logic [LANES*IN_BITS-1:0] words);
     logic negative;
     logic [IN_BITS-2:0] size;
+    logic [OUT_BITS-2:0] capped;
     /* verilator unroll_disable */
     for (int z = 0; z < LANES; z++) begin
       {negative, size} = words[z*IN_BITS+:IN_BITS];
-      each[z*OUT_BITS+:OUT_BITS] = {negative, WIDE'(size) < WIDE'(most) ? (OUT_BITS - 1)'(size) : most};
+      capped = WIDE'(size) < WIDE'(most) ? (OUT_BITS - 1)'(size) : most;
+      each[z*OUT_BITS+:OUT_BITS] = {negative, capped};
     end
   endfunction
 

@@ -1,6 +1,6 @@
-// LANES min-sum checks of DEGREE edges each, a whole row a clock. Words lie edge by edge.
-// Each edge gives {negative, corrected size}, and gets its message in two's complement CLOCKS enabled
-// clocks later. The registers are spread evenly over the tree's levels and the final choice.
+// LANES min-sum checks of DEGREE edges each, a whole row a clock. Words lie edge by edge. Each edge
+// gives {negative, corrected size}, and gets its message in two's complement CLOCKS enabled clocks
+// later. The registers are spread evenly over the tree's levels and the final choice.
 module fx_checks #(
     parameter int LANES  = 1,
     parameter int DEGREE = 3,
@@ -50,15 +50,16 @@ module fx_checks #(
     logic odd;
     logic [LEVELS-1:0] index;
     logic [SIZE-1:0] min1, min2;
-    logic [BITS-1:0] plus1, plus2, minus1, minus2;
+    logic [BITS-1:0] plus1, plus2, minus1, minus2, message;
     /* verilator unroll_disable */
     for (int z = 0; z < LANES; z++) begin
       {odd, index, min2, min1} = roots[z*NODE+:NODE];
       {plus1, minus1} = {BITS'(min1), -BITS'(min1)};
       {plus2, minus2} = {BITS'(min2), -BITS'(min2)};
       for (int e = 0; e < DEGREE; e++) begin
-        if (odd ^ negative[e*LANES+z]) messages[(e*LANES+z)*BITS+:BITS] = index == LEVELS'(e) ? minus2 : minus1;
-        else messages[(e*LANES+z)*BITS+:BITS] = index == LEVELS'(e) ? plus2 : plus1;
+        if (odd ^ negative[e*LANES+z]) message = index == LEVELS'(e) ? minus2 : minus1;
+        else message = index == LEVELS'(e) ? plus2 : plus1;
+        messages[(e*LANES+z)*BITS+:BITS] = message;
       end
     end
   endfunction
@@ -72,7 +73,8 @@ module fx_checks #(
     end else begin : g_merge
       localparam int BELOW = ((DEGREE - 1) >> (level - 1)) + 1;
 
-      function automatic logic [COUNT*LANES*NODE-1:0] paired(input logic [BELOW*LANES*NODE-1:0] below);
+      function automatic logic [COUNT*LANES*NODE-1:0] paired(
+          input logic [BELOW*LANES*NODE-1:0] below);
         paired[(COUNT-1)*LANES*NODE+:LANES*NODE] = below[(BELOW-1)*LANES*NODE+:LANES*NODE];
         for (int n = 0; n < BELOW / 2; n++) begin
           /* verilator unroll_disable */

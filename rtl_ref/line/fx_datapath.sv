@@ -31,20 +31,23 @@ module fx_datapath
       .clk_i, .rst_i, .s_axis_tdata, .s_axis_tuser, .s_axis_tlast, .s_axis_tvalid, .s_axis_tready,
       .opened_i(opened), .vacant_i(vacant),
       .load_o(load), .load_address_o(load_address), .samples_o(samples),
-      .loaded_o(loaded), .last_o(last), .window_o(window), .iterations_o(iterations), .margin_o(margin)
+      .loaded_o(loaded), .last_o(last),
+      .window_o(window), .iterations_o(iterations), .margin_o(margin)
   );
 
   logic [CLOCK_BITS-1:0] clock;
   logic [WIRES*COPY_BITS-1:0] wire_copies;
   logic [2*GROUPS*TAP_BITS-1:0] taps;
-  logic [SLOTS-1:0] head, enable, begins, backward, fresh, present, follows, done, filled, lasts, swept;
+  logic [SLOTS-1:0] head, enable, begins, backward, fresh, present, follows;
+  logic [SLOTS-1:0] done, filled, lasts, swept;
   logic [SLOTS*(MEMORY+1)-1:0] checked;
   logic [SLOTS*(METRIC_BITS-1)-1:0] margins;
 
   fx_ring u_ring (
       .clk_i, .rst_i,
       .opened_o(opened), .vacant_o(vacant), .head_o(head),
-      .loaded_i(loaded), .last_i(last), .window_i(window), .iterations_i(iterations), .margin_i(margin),
+      .loaded_i(loaded), .last_i(last),
+      .window_i(window), .iterations_i(iterations), .margin_i(margin),
       .clock_o(clock), .wire_copies_o(wire_copies), .taps_o(taps),
       .enable_o(enable), .begin_o(begins), .backward_o(backward), .fresh_o(fresh),
       .present_o(present), .follows_o(follows), .checked_o(checked), .margins_o(margins),

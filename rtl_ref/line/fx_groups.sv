@@ -1,4 +1,5 @@
-// A variable position: fx_variables for each column group. Words lie wire by wire, or group by group.
+// A variable position: fx_variables for each column group. Words lie wire by wire, or group by
+// group.
 module fx_groups
   import fx_pkg::*;
 (

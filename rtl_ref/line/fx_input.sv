@@ -1,7 +1,7 @@
 // Takes one position from the input stream, and turns it from the order sent into segments side by
-// side. Once the position is whole and vacant_i is high, it is copied out, a step a clock; the stream
-// waits for that. loaded_o marks the copy's end, and comes with the frame's clamped settings.
-// A tlast before the end of a position ends the frame, and the missing samples are zeros.
+// side. Once the position is whole and vacant_i is high, it is copied out, a step a clock; the
+// stream waits for that. loaded_o marks the copy's end, and comes with the frame's clamped
+// settings. A tlast before the end of a position ends the frame, and the missing samples are zeros.
 module fx_input
   import fx_pkg::*;
 (
@@ -12,7 +12,7 @@ module fx_input
     input  logic                                  s_axis_tlast,
     input  logic                                  s_axis_tvalid,
     output logic                                  s_axis_tready,
-    input  logic                                  opened_i,       // low from a reset on, for a while
+    input  logic                                  opened_i,       // low during a reset and after it
     input  logic                                  vacant_i,
     output logic                                  load_o,
     output logic [                 STEP_BITS-1:0] load_address_o,
@@ -33,11 +33,12 @@ module fx_input
     fx_refuse refused ();
   end
 
-  logic [FIELD_BITS-1:0] window, iterations, penalty;
+  logic [31:0] window, penalty;
+  logic [FIELD_BITS-1:0] iterations;
 
-  assign window = s_axis_tuser[WINDOW_LSB+:FIELD_BITS];
+  assign window = 32'(s_axis_tuser[WINDOW_LSB+:FIELD_BITS]);
   assign iterations = s_axis_tuser[ITERATIONS_LSB+:FIELD_BITS];
-  assign penalty = s_axis_tuser[PENALTY1_LSB+:FIELD_BITS];
+  assign penalty = 32'(s_axis_tuser[PENALTY1_LSB+:FIELD_BITS]);
 
   logic first_q, full_q, padding_q, copying_q, write_q, beat, position_ends;
   logic [BEAT_BITS-1:0] beat_q, written_q;
@@ -65,9 +66,9 @@ module fx_input
       last_o <= padding_q || s_axis_tlast;
     end
     if (first_q) begin
-      window_o <= SLOT_BITS'(window == '0 ? 1 : 32'(window) > MAX_WINDOW ? MAX_WINDOW : 32'(window));
+      window_o <= SLOT_BITS'(window == 0 ? 1 : window > MAX_WINDOW ? MAX_WINDOW : window);
       iterations_o <= iterations == '0 ? FIELD_BITS'(1) : iterations;
-      margin_o <= (METRIC_BITS - 1)'(32'(penalty) > MAX_MARGIN ? MAX_MARGIN : 32'(penalty));
+      margin_o <= (METRIC_BITS - 1)'(penalty > MAX_MARGIN ? MAX_MARGIN : penalty);
     end
     step_q <= copying_q && !loaded_o ? step_q + 1'b1 : '0;
     {load_o, load_address_o} <= {copying_q, step_q};

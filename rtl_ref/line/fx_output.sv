@@ -1,5 +1,5 @@
-// Reads out each slot in turn once it is done, which also clears it, and puts its totals on the output
-// stream, a copy of each group a beat. A position's last beat waits for fx_syndrome.
+// Reads out each slot in turn once it is done, which also clears it, and puts its totals on the
+// output stream, a copy of each group a beat. A position's last beat waits for fx_syndrome.
 module fx_output
   import fx_pkg::*;
 (
@@ -56,7 +56,9 @@ module fx_output
     assign slot_priors[s] = priors_i[s*TOTALS+:TOTALS];
   end
 
-  fx_delay #(.WIDTH(SLOT_BITS), .CLOCKS(4)) u_tail (.clk_i, .rst_i, .data_i(tail_q), .data_o(tail_4));
+  fx_delay #(.WIDTH(SLOT_BITS), .CLOCKS(4)) u_tail (
+      .clk_i, .rst_i, .data_i(tail_q), .data_o(tail_4)
+  );
   fx_delay #(.WIDTH(3 + COPY_BITS), .CLOCKS(7)) u_beat (
       .clk_i,
       .rst_i,
@@ -108,7 +110,9 @@ module fx_output
 
   assign decisions = signs(totals);
   for (genvar g = 0; g < GROUPS; g++) begin : g_group
-    assign columns[g*COLUMN+:COLUMN] = {totals[g*LANES*TOTAL_BITS+:LANES*TOTAL_BITS], decisions[g*LANES+:LANES]};
+    assign columns[g*COLUMN+:COLUMN] = {
+      totals[g*LANES*TOTAL_BITS+:LANES*TOTAL_BITS], decisions[g*LANES+:LANES]
+    };
   end
 
   assign m_axis_tvalid = waiting && (!ends || judged);

@@ -1,5 +1,5 @@
-// A small RAM with one write port and PORTS read ports. Latency 1; data_o holds while read_i is low.
-// Unlike fx_ram, a read of the word that is being written must give the old word.
+// A small RAM with one write port and PORTS read ports. Latency 1; data_o holds while read_i is
+// low. Unlike fx_ram, a read of the word that is being written must give the old word.
 module fx_register_file #(
     parameter int WIDTH        = 8,
     parameter int DEPTH        = 16,

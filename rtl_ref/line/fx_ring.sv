@@ -1,4 +1,5 @@
-// The ring's controller: the clock of the pass, its tables, and which slot the next position enters.
+// The ring's controller: the clock of the pass, its tables, and which slot the next position
+// enters.
 //
 // The clock rests on a pass's last value while no slot has work. After a frame's last position,
 // MEMORY slots with no variables enter for the checks that close its chain; the next frame follows

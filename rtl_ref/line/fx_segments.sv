@@ -1,7 +1,7 @@
 // The detector of one column group of a position: LANES segments, a column of each a clock.
 //
-// The controls of a column come on clock 0, its priors on clock 2, and its output is in detected_o on
-// clock 6. The suffix of a signal counts those clocks, and only while it is enabled.
+// The controls of a column come on clock 0, its priors on clock 2, and its output is in detected_o
+// on clock 6. The suffix of a signal counts those clocks, and only while it is enabled.
 module fx_segments
   import fx_pkg::*;
 (
@@ -50,10 +50,12 @@ module fx_segments
     if (rst_i) {begin_q, stepping_q} <= '0;
   end
   fx_stages #(.WIDTH(1 + TURN_BITS), .CLOCKS(2)) u_2 (
-      .clk_i, .rst_i(1'b0), .enable_i(enable_q), .data_i({filler_i, turn_i}), .data_o({filler_2, turn_2})
+      .clk_i, .rst_i(1'b0), .enable_i(enable_q),
+      .data_i({filler_i, turn_i}), .data_o({filler_2, turn_2})
   );
   fx_stages #(.WIDTH(1 + STEP_BITS), .CLOCKS(4)) u_4 (
-      .clk_i, .rst_i(1'b0), .enable_i(enable_q), .data_i({backward_i, step_i}), .data_o({backward_4, step_4})
+      .clk_i, .rst_i(1'b0), .enable_i(enable_q),
+      .data_i({backward_i, step_i}), .data_o({backward_4, step_4})
   );
   fx_stages #(.WIDTH(TURN_BITS), .CLOCKS(4)) u_6 (
       .clk_i, .rst_i(1'b0), .enable_i(enable_q), .data_i(turn_2), .data_o(turn_6)
@@ -76,6 +78,7 @@ module fx_segments
   if (DIFFERENTIAL) begin : g_trellis
     localparam int PRIOR_LIMIT = 2 ** (PRIOR_BITS - 1) - 1;
     logic [LANES*METRIC_BITS-1:0] clipped, turned, priors_3, capped, llrs_5, llrs_q, reached;
+    logic [METRIC_BITS-2:0] margin_q;
     logic last_5, fresh_5, y_q, start_q, advance_q;
 
     fx_stages #(.CLOCKS(1)) u_last (
@@ -92,10 +95,11 @@ module fx_segments
     );
     fx_turn #(.BITS(METRIC_BITS)) u_interleave (.turn_i(turn_2), .data_i(clipped), .data_o(turned));
     fx_cap #(.LANES(LANES), .IN_BITS(METRIC_BITS), .OUT_BITS(METRIC_BITS)) u_slips (
-        .most_i(margin_i), .words_i(priors_3), .words_o(capped)
+        .most_i(margin_q), .words_i(priors_3), .words_o(capped)
     );
 
     always_ff @(posedge clk_i) begin
+      margin_q <= margin_i;
       if (enable_q) begin
         priors_3 <= LIFT % 2 == 1 && filler_2 ? {LANES{METRIC_BITS'(PRIOR_LIMIT)}} : turned;
         llrs_q <= llrs_5;
@@ -123,20 +127,23 @@ module fx_segments
         .reached_o(reached)
     );
     fx_cap #(.LANES(LANES), .IN_BITS(METRIC_BITS), .OUT_BITS(METRIC_BITS)) u_output (
-        .most_i(margin_i), .words_i(llrs_q), .words_o(llrs_6)
+        .most_i(margin_q), .words_i(llrs_q), .words_o(llrs_6)
     );
     assign reached_o = reached[(LANES-1)*METRIC_BITS+:METRIC_BITS];
 
     logic unused_lanes;
     assign unused_lanes = ^reached;
   end else begin : g_coherent
-    logic backward_5, unused_trellis;
+    logic backward_5, unused;
 
     always_ff @(posedge clk_i) begin
-      if (enable_q) {backward_5, llrs_6} <= {backward_4, stepping_q[5] == backward_5 ? sample_y : sample_x};
+      if (enable_q) begin
+        backward_5 <= backward_4;
+        llrs_6 <= stepping_q[5] == backward_5 ? sample_y : sample_x;
+      end
     end
     assign {reached_o, kept_o} = '0;
-    assign unused_trellis = ^{margin_i, fresh_i, filler_2, priors_i, earlier_i, later_i, begin_q[3]};
+    assign unused = ^{margin_i, fresh_i, filler_2, priors_i, earlier_i, later_i, begin_q[3]};
   end
 
   localparam int LIMIT = 2 ** (DETECTOR_BITS - 1) - 1;
@@ -146,7 +153,8 @@ module fx_segments
     logic [DETECTOR_BITS-1:0] size;
     /* verilator unroll_disable */
     for (int z = 0; z < LANES; z++) begin
-      scaled = ((LLR_BITS + 8)'(llrs[z*LLR_BITS+:LLR_BITS-1]) * (LLR_BITS + 8)'(DETECTOR_SCALE) + 128) >> 8;
+      scaled = (LLR_BITS + 8)'(llrs[z*LLR_BITS+:LLR_BITS-1]);
+      if (DETECTOR_SCALE < 256) scaled = (scaled * (LLR_BITS + 8)'(DETECTOR_SCALE) + 128) >> 8;
       size = 32'(scaled) > LIMIT ? DETECTOR_BITS'(LIMIT) : DETECTOR_BITS'(scaled);
       outputs[z*DETECTOR_BITS+:DETECTOR_BITS] = llrs[(z+1)*LLR_BITS-1] ? -size : size;
     end

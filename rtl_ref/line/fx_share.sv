@@ -1,8 +1,8 @@
 // One share of a group's totals: the messages of one wire, or the detector's outputs.
 //
-// The owner names a copy on clock 0 and gives its new words on clock LATENCY - 2. Reads see them from
-// clock LATENCY on. With clear_i on clock 0, that copy becomes zero instead. All clocks count only
-// while enable_i is high, and a read takes one.
+// The owner names a copy on clock 0 and gives its new words on clock LATENCY - 2. Reads see them
+// from clock LATENCY on. With clear_i on clock 0, that copy becomes zero instead. All clocks count
+// only while enable_i is high, and a read takes one.
 module fx_share
   import fx_pkg::*;
 #(

@@ -1,7 +1,8 @@
 // One position of the ring: its variables, its detectors and its checks. All slots are alike.
 //
-// The controls come from fx_ring, the words of its tables two clocks after them, and the work starts
-// one clock later still. So the signals that reach thousands of flip-flops all leave registers here.
+// The controls come from fx_ring, the words of its tables two clocks after them, and the work
+// starts one clock later still. So the signals that reach thousands of flip-flops all leave
+// registers here.
 module fx_slot
   import fx_pkg::*;
 (
@@ -56,7 +57,8 @@ module fx_slot
   assign in_segment = present && 32'(clock) < 2 * STEPS;
   assign filler = LIFT % 2 == 1 && clock == (backward ? '0 : CLOCK_BITS'(LIFT));
 
-  logic enable_q, begin_q, backward_q, fresh_q, follows_q, clear_q, detecting_q, stepping_q, filler_q;
+  logic enable_q, begin_q, backward_q, fresh_q, follows_q;
+  logic clear_q, detecting_q, stepping_q, filler_q;
   logic [STEP_BITS-1:0] step_q;
   logic [WIRES-1:0] checking_q;
   logic [WIRES*COPY_BITS-1:0] wire_copies_q;
@@ -76,7 +78,8 @@ module fx_slot
       checking_q[e] <= checked[WIRE_DELAYS[e*NUMBER_BITS+:NUMBER_BITS]] && 32'(clock) < LIFT;
     end
     for (int g = 0; g < GROUPS; g++) begin
-      detector_copies_q[g*COPY_BITS+:COPY_BITS] <= read ? read_copy : taps[g*TAP_BITS+TURN_BITS+:COPY_BITS];
+      detector_copies_q[g*COPY_BITS+:COPY_BITS] <=
+          read ? read_copy : taps[g*TAP_BITS+TURN_BITS+:COPY_BITS];
       turns_q[g*TURN_BITS+:TURN_BITS] <= taps[g*TAP_BITS+:TURN_BITS];
     end
     if (rst_i) {begin_q, clear_q, detecting_q, stepping_q, checking_q} <= '0;
@@ -101,19 +104,23 @@ module fx_slot
   logic [4:1] starts_q;
   logic [GROUPS*METRICS-1:0] kept, earlier, later;
   logic [GROUPS*METRIC_BITS-1:0] reached;
-  logic [METRIC_BITS-1:0] alpha;
+  logic [METRICS-1:0] lane_before, lane_after;
+  logic [METRIC_BITS-1:0] alpha, last_reached;
 
-  assign alpha = !follows_q ? '0 : starts_q[4] ? alpha_i[METRIC_BITS+:METRIC_BITS] : alpha_i[0+:METRIC_BITS];
+  assign alpha = follows_q ? METRIC_BITS'(starts_q[4] ? alpha_i >> METRIC_BITS : alpha_i) : '0;
   assign beta_o = follows_q ? kept[0+:METRIC_BITS] : '0;
-  assign earlier = (GROUPS * METRICS)'({kept, METRICS'({kept[(GROUPS-1)*METRICS+:METRICS], alpha})});
-  assign later = (GROUPS * METRICS)'({METRICS'({beta_i, kept[0+:METRICS]} >> METRIC_BITS), kept} >> METRICS);
+  assign lane_before = METRICS'({kept[(GROUPS-1)*METRICS+:METRICS], alpha});
+  assign lane_after = METRICS'({beta_i, kept[0+:METRICS]} >> METRIC_BITS);
+  assign earlier = (GROUPS * METRICS)'({kept, lane_before});
+  assign later = (GROUPS * METRICS)'({lane_after, kept} >> METRICS);
+  assign last_reached = reached[(GROUPS-1)*METRIC_BITS+:METRIC_BITS];
 
   // The next position still starts from this one's last forward pass when this one has left.
   always_ff @(posedge clk_i) begin
     if (enable_q) begin
       starts_q <= {starts_q[3:1], begin_q};
       if (|starts_q[4:3] && backward_q) begin
-        alpha_o <= {reached[(GROUPS-1)*METRIC_BITS+:METRIC_BITS], alpha_o[METRIC_BITS+:METRIC_BITS]};
+        alpha_o <= {last_reached, alpha_o[METRIC_BITS+:METRIC_BITS]};
       end
       if (fresh_q) alpha_o <= '0;
     end
@@ -144,7 +151,9 @@ module fx_slot
   assign unused_groups = ^reached;
 
 `ifndef SYNTHESIS
-  fx_assert read_only_outside_the_window (.clk_i, .rst_i, .holds_i(!read_i || enable_i && !present_i));
+  fx_assert read_only_outside_the_window (
+      .clk_i, .rst_i, .holds_i(!read_i || enable_i && !present_i)
+  );
   fx_assert loaded_only_outside_the_window (.clk_i, .rst_i, .holds_i(!(load_i && present)));
 `endif
 endmodule

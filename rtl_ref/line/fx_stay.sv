@@ -1,8 +1,8 @@
 // The life of one slot: free, in the window for window + MEMORY stops, done, read out, free again.
 //
-// Each slot keeps its frame's settings and counts its own passes and stops, so frames with different
-// settings can share the ring. A frame that has not ended slides only when a position enters, and
-// is frozen until then. Everything changes on a clock with turn_i, between two passes.
+// Each slot keeps its frame's settings and counts its own passes and stops, so frames with
+// different settings can share the ring. A frame that has not ended slides only when a position
+// enters, and is frozen until then. Everything changes on a clock with turn_i, between two passes.
 module fx_stay
   import fx_pkg::*;
 (
@@ -56,7 +56,9 @@ module fx_stay
   assign present_o = active_q && filled_o;
   assign follows_o = present_o && follows_q;
   for (genvar d = 0; d <= MEMORY; d++) begin : g_delay
-    assign checked_o[d] = present_o && (SLOT_BITS + 1)'(age_q) - (SLOT_BITS + 1)'(d) < {1'b0, window_q};
+    logic [SLOT_BITS:0] age;  // of those checks; it wraps to a large number until they enter
+    assign age = {1'b0, age_q} - (SLOT_BITS + 1)'(d);
+    assign checked_o[d] = present_o && age < {1'b0, window_q};
   end
 
   fx_delay #(.CLOCKS(LANDING_CLOCKS)) u_landing (
@@ -75,12 +77,13 @@ module fx_stay
     if (settled) {landing_q, done_o, free_o} <= {1'b0, landing_q, !landing_q};
     if (swept_i) done_o <= 1'b0;
     if (enter_i) begin
-      {active_q, free_o, ended_q, fresh_o, pass_q, age_q} <= {4'b1001, FIELD_BITS'(1), SLOT_BITS'(0)};
+      {active_q, free_o, ended_q, fresh_o} <= 4'b1001;
+      {pass_q, age_q} <= {FIELD_BITS'(1), SLOT_BITS'(0)};
       {filled_o, follows_q, last_o, backward_o} <= {present_i, follows_i, last_i, backward_i};
       {window_q, iterations_q, margin_o} <= {window_i, iterations_i, margin_i};
     end
     if (close_i) ended_q <= 1'b1;
-    if (rst_i) begin  // as if it had just closed a chain, so that it is read out and thereby cleared
+    if (rst_i) begin  // as if it had just closed a chain, so that a read-out clears it
       done_o <= 1'b1;
       {active_q, landing_q, free_o, filled_o, begin_o} <= '0;
     end

@@ -15,6 +15,7 @@ module fx_syndrome
     output logic                    held_o
 );
   localparam int CHECKS = ROWS * LANES;
+  localparam int SUMS = (MEMORY + 1) * CHECKS;
 
   logic page_q, testing_q, first_q, last_q, ends;
   logic [COPY_BITS-1:0] row_q;
@@ -33,7 +34,7 @@ module fx_syndrome
   logic [COPY_BITS-1:0] row_2, row_3;
   logic [WIRES*COPY_BITS-1:0] copies_2;
   logic [WIRES*LANES-1:0] decisions_3;
-  logic [(MEMORY+1)*CHECKS-1:0] earlier_3, parities_3, parities_4;  // by delay
+  logic [SUMS-1:0] earlier_3, parities_3, parities_4;  // by delay
 
   fx_rom #(.WIDTH(WIRES * COPY_BITS), .DEPTH(PASS_CLOCKS), .CONTENT(WIRE_COPIES)) u_wires (
       .clk_i, .address_i(CLOCK_BITS'(row_q)), .data_o(copies_2)
@@ -69,17 +70,15 @@ module fx_syndrome
     end
   end
 
-  function automatic logic [(MEMORY+1)*CHECKS-1:0] by_delay(input logic [WIRES*LANES-1:0] decisions);
-    int e, delay;
+  function automatic logic [SUMS-1:0] by_delay(input logic [WIRES*LANES-1:0] decisions);
+    int row, e, sum;
     by_delay = '0;
-    for (int r = 0; r < ROWS; r++) begin
-      for (int i = 0; i < WIRES; i++) begin
-        e = ROW_WIRES[i*NUMBER_BITS+:NUMBER_BITS];
-        delay = WIRE_DELAYS[e*NUMBER_BITS+:NUMBER_BITS];
-        if (i >= ROW_STARTS[r*NUMBER_BITS+:NUMBER_BITS] && i < ROW_STARTS[(r+1)*NUMBER_BITS+:NUMBER_BITS]) begin
-          by_delay[delay*CHECKS+r*LANES+:LANES] = by_delay[delay*CHECKS+r*LANES+:LANES] ^ decisions[e*LANES+:LANES];
-        end
-      end
+    row = 0;
+    for (int i = 0; i < WIRES; i++) begin
+      if (i == ROW_STARTS[(row+1)*NUMBER_BITS+:NUMBER_BITS]) row = row + 1;
+      e = ROW_WIRES[i*NUMBER_BITS+:NUMBER_BITS];
+      sum = WIRE_DELAYS[e*NUMBER_BITS+:NUMBER_BITS] * ROWS + row;
+      by_delay[sum*LANES+:LANES] = by_delay[sum*LANES+:LANES] ^ decisions[e*LANES+:LANES];
     end
   endfunction
 

@@ -36,12 +36,14 @@ module fx_to_size #(
   function automatic logic [COUNT*OUT_BITS-1:0] each(input logic [COUNT*IN_BITS-1:0] values,
                                                      input logic [16*ENTRIES-1:0] entries);
     logic [IN_BITS-1:0] value;
+    logic [IN_BITS-NEAR_BITS:0] top;
     logic [SIZE-1:0] size;
     /* verilator unroll_disable */
     for (int i = 0; i < COUNT; i++) begin
       value = values[i*IN_BITS+:IN_BITS];
+      top = value[IN_BITS-1:NEAR_BITS-1];
       if (ENTRIES == 1) size = size_of(value);
-      else if (|value[IN_BITS-1:NEAR_BITS-1] && !(&value[IN_BITS-1:NEAR_BITS-1])) size = SIZE'(LIMIT);
+      else if (top != '0 && top != '1) size = SIZE'(LIMIT);
       else size = entries[16*value[NEAR_BITS-1:0]+:SIZE];
       each[i*OUT_BITS+:OUT_BITS] = {value[IN_BITS-1], size};
     end

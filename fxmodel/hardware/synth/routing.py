@@ -10,7 +10,7 @@ from fxmodel.design.values import unknown
 from fxmodel.errors import FxError
 from fxmodel.hardware.rtl.parameters import rtl_parameters
 from fxmodel.hardware.synth.area import FPGA_FLOWS, cell_cost
-from fxmodel.hardware.synth.hierarchy import elaborated
+from fxmodel.hardware.synth.hierarchy import elaborated, kept_modules
 from fxmodel.hardware.tools.yosys import NEXTPNR, require, run_nextpnr, run_yosys
 
 ROUTABLE = ("decoder", "detector", "receiver")
@@ -64,7 +64,7 @@ def _device(netlist: Path) -> int:
             return size
     raise FxError(
         f"{luts} LUTs and {blocks} RAM blocks do not fit the largest ECP5; "
-        "lower code.circulant or hardware.circulants"
+        "lower code.circulant, the window or hardware.circulants"
     )
 
 
@@ -72,6 +72,11 @@ def place_and_route(design: Design, block: str = "receiver") -> Timing:
     """Takes minutes, and more than in proportion to the lanes."""
     if block not in ROUTABLE:
         raise unknown("block", block, ROUTABLE)
+    if f"fx_{block}" not in kept_modules(design):
+        raise FxError(
+            f'receiver.datapath = "{design.receiver.datapath}" has no {block} apart from the rest; '
+            "choose receiver"
+        )
     if block == "detector" and not rtl_parameters(design).constants["DIFFERENTIAL"]:
         raise FxError('link.mapping = "none" has no detector; choose decoder or receiver')
     require(NEXTPNR)

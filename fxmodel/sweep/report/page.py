@@ -68,7 +68,7 @@ conditions are drawn; all are listed below.{% endif %}</p>
 {% for curve in results.variants + results.baselines %}
 <details>
 <summary>{{ text.curve_name(results, curve) }}: {{ curve.model }}</summary>
-{{ table(text.point_table(curve.points, curve.design.receiver.early_stop)) }}
+{{ table(text.point_table(curve.points, curve.design.receiver.get("early_stop", False))) }}
 {% set worst = text.worst_failure(curve) %}
 {% if worst %}
 <p>The worst frame at {{ worst[0] }} dB, the highest level with errors, has

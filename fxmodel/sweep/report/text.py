@@ -150,7 +150,7 @@ def clip_table(results: Record) -> Table:
     names: dict[str, None] = {}
     places = []
     for variant in results["variants"]:
-        early = variant["design"]["receiver"]["early_stop"]
+        early = variant["design"]["receiver"].get("early_stop", False)
         for at in [variant["required"]] if variant["required"] else variant["points"]:
             clips = at["clip_rates"] or {}
             if clips or (early and at is variant["required"]):
