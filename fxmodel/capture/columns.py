@@ -32,7 +32,8 @@ def _counts(series: np.ndarray) -> bool:
     with np.errstate(all="ignore"):
         steps = np.diff(head.real.astype(float))
     rises, falls = np.sum(steps > 0), np.sum(steps < 0)
-    return bool(rises >= 8 + 8 * falls and not head.imag.any())
+    steady = rises >= 8 + 8 * falls or (len(head) > 64 and rises > 1 and not falls)
+    return bool(steady and not head.imag.any())
 
 
 def _is_flag(series: np.ndarray) -> bool:
@@ -113,12 +114,14 @@ class Chooser:
         whole = [name for name in names if series[name].dtype.kind == "c"]
         if all(named):
             return list(dict.fromkeys([*named[0], *named[1], *whole]))
-        if whole:
-            return whole
+        live = [name for name in names if series[name].size and not _is_flag(series[name])]
+        if whole:  # unless the real ones could make a signal too
+            return whole if len({*live} - {*whole}) < 2 - self.one_axis else [*{*live, *whole}]
         if any(_POLAR.search(_words(name)) for name in names):
             raise FxError(f"{self.source}: {', '.join(names)} seem to be polar; save I and Q")
-        live = [name for name in names if series[name].size and not _is_flag(series[name])]
         names = live if len(live) >= 2 - self.one_axis else names
+        if len(series) > 2:  # CH1 before CH2; two columns alone keep their order
+            names.sort(key=lambda name: [int(n) for n in re.findall(r"[0-9]{1,9}", name)])
         # One name is enough to put the two in order.
         return sorted(names, key=lambda name: {"I": 0, None: 1, "Q": 2}[axis_named(name)])
 

@@ -23,6 +23,7 @@ from fxmodel.receiver.slip_rate import SlipTracker, set_up_for
 from fxmodel.receiver.window import Decoded
 
 _TRIED_POSITIONS = 8
+_LOPSIDED = 0.35  # gains that differ by half as much again
 _MARGIN_DB = 1.5  # noise is ruled out if a simulated frame decodes with this much more
 
 
@@ -103,6 +104,8 @@ def explain(capture: Capture, model: str, failed: list[tuple[int, int]]) -> str 
             return f"{name}: {', and '.join(causes)}; it decodes {' and '.join(flags)}"
     if spin := frequency_offset(typical(head), points):
         return f"{name}: the phase moves by {360 * spin:.2g}° a symbol; recover the carrier first"
+    if len(points.turns) > 2 and abs(np.mean(head**2)) > _LOPSIDED * np.mean(np.abs(head) ** 2):
+        return f"{name}: I and Q differ in gain, or are one signal; check both channels and --pick"
     level_db = estimate_esn0_db(typical(head), points)
     level_db = min(level_db, capture.channel.esn0_db) if capture.quantized else level_db
     channel = Channel.of(design.link, level_db - _MARGIN_DB)

@@ -40,7 +40,7 @@ def lines(path: Path, comments: bool = False) -> Iterator[tuple[int, str]]:
             if '"' in text:
                 text = _QUOTED_COMMA.sub(r"\1\3.\2\4", text)
             text = text.translate(_SPELLINGS).strip(" \n\x1a")
-            if text.strip(",;|\t "):
+            if text.strip(",;|[]\t "):
                 yield number, text
             elif comment and comments:
                 yield number, "#" + comment[0].strip()
@@ -66,7 +66,7 @@ def _number(cell: str) -> complex | None:
             return cmath.nan
     try:
         written = re.sub(r"[iI](?=\)?$)", "j", re.sub(r"(?<=\d)[dD](?=[-+]\d)", "e", cell))
-        return complex(written) if re.search(r"\d", cell) else None
+        return complex(written) if re.search(r"\d", cell) and "j" in written.lower() else None
     except ValueError:
         return None
 
@@ -81,6 +81,12 @@ def _has_decimal_commas(text: str) -> bool:
     return bool(re.search(r"\d,0\d", text)) and not padded_or_other
 
 
+def _has_thousands(cells: list[str]) -> bool:
+    marked = [cell for cell in cells if not re.fullmatch(r"[-+]?\d{1,3}", cell)]
+    grouped = all(re.fullmatch(r"[-+]?[1-9]\d?\.\d{3}", cell) for cell in marked)
+    return bool(marked) and grouped and any(re.fullmatch(r"[-+]?\d{3}", cell) for cell in cells)
+
+
 def _first_row(rows: list[list[str]], columns: tuple[int, ...]) -> int:
     """Where the numbers start: below any header, since `N,2640` or `2640,2` may stand above it."""
     found = [_numeric(row) for row in rows[:MAX_HEADER_LINES]]
@@ -89,8 +95,12 @@ def _first_row(rows: list[list[str]], columns: tuple[int, ...]) -> int:
     for index, row in enumerate(rows[: first + 8][: len(found) - 1]):
         if not found[index] and len(row) > columns[-1] and any(fits[index:]):
             first = max(first, fits.index(True, index))
-    if first > 1 and found[first - 1] and {"I", "Q"} <= set(map(axis_named, rows[first - 2])):
-        return first - 1  # a damaged first row is no title
+    if first > 1 and found[first - 1] and not found[first - 2]:  # below a header, and no title
+        nearly_whole = (
+            1 < len({*found[first - 1]} & {*columns}) == len(columns) - 1 < len(rows[first - 2])
+        )
+        if nearly_whole or {"I", "Q"} <= set(map(axis_named, rows[first - 2])):
+            return first - 1
     counting = [cell for cell in rows[first] if cell] == [str(n) for n in range(len(columns))]
     return first + (counting and any("." in cell for row in rows[1:9] for cell in row))  # pandas
 
@@ -139,6 +149,8 @@ def text_samples(path: Path) -> tuple[Arrays, dict[str, str]]:
     titles = [line for number, line in head if number < body[first][0]]
     names = _names(titles, len(rows[first]), columns)
     cells = [[row[i] for row in rows[first:] if i < len(row)] for i in columns]
+    if any(map(_has_thousands, cells)):
+        raise FxError(f"{path}: seems to mark thousands, as in 1,024; save it without such marks")
     kinds = [any(isinstance(_number(cell), complex) for cell in column) for column in cells]
     dtype = np.dtype(complex if any(kinds) else float)
     faults: dict[int, str] = {}
@@ -161,9 +173,10 @@ def text_samples(path: Path) -> tuple[Arrays, dict[str, str]]:
                 fault = (
                     f"{path}, line {number}: {shown(line)} is no sample like the rest; correct it"
                 )
-                footer = dict.fromkeys(bad, fault) | footer
-                if None in found and re.match(r"\W*[^\W\d]{2}", line):  # if no number follows
+                if None in found and re.match(r"\W*[^\W\d]{2}", line):
+                    footer = footer or dict.fromkeys(range(len(columns)), fault)  # if more follows
                     continue
+                faults = dict.fromkeys(bad, fault) | footer | faults
                 found = [0 if index in bad else value for index, value in enumerate(found)]
             if footer:
                 faults, footer = footer | faults, {}
@@ -188,7 +201,7 @@ def text_bits(path: Path, frame: int) -> np.ndarray:
     widths: Counter[int] = Counter()
     with tempfile.TemporaryFile() as scratch:
         for number, line in lines(path):
-            cells = re.findall(r"[^\s,;|\[\]]+", re.sub(r"(?<=[01])\.0+([eE]\+0+)?\b", "", line))
+            cells = re.findall(r"[^\s,;|\[\]]+", re.sub(r"(?<=[01])(\.0+)?([eE]\+0+)?\b", "", line))
             digits = "".join(cells).upper().replace("TRUE", "1").replace("FALSE", "0")
             if not digits.strip("01"):
                 scratch.write((np.frombuffer(digits.encode(), np.uint8) - ord("0")).tobytes())

@@ -153,6 +153,7 @@ def run(args: argparse.Namespace) -> None:
         f"{report['bits']} bits in {report['frames']} frame(s); Es/N0 {report['esn0_db']:.2f} dB, "
         f"amplitude {report['amplitude']:g}, slip probability {report['slip_probability']:.2g}\n"
         f"{len(failed)} of {report['positions']} positions failed their checks"
+        + ("; see the warning" if report["warning"] else "")
     )
     if failed:
         more = " ... (--json lists all)" if len(failed) > _LISTED else ""

@@ -16,9 +16,9 @@ MAX_FILE_BYTES = 1 << 28
 MAX_ONES = 1 << 24
 _HEAD_CHARACTERS = 1 << 16
 
-_COMMENT = re.compile(r"(#|%|//)[^\n]*")
+_COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//)[^\n]*")  # a spreadsheet's #REF! is a value
 # Lines that start with a word, and a `NAME =`; but no row of numbers with a slip in its first.
-_ROW = r"\w+(?:[\t ,;]+[-+.\deE]+){2,}[\t ,;]*\n"
+_ROW = r"[\w/]+(?:[\t ,;]+[-+.\deE]+){2,}[\t ,;]*\n"
 _TITLES = re.compile(rf'\A(?:[ \t,;"]*(?:(?!{_ROW})[^\W\d][^\n\[]*)?(?:\n|(?=\[)))*')
 _DECIMAL_COMMAS = re.compile(r"\s*(-?\d+,\d+(e[+-]\d+)?[;\t ]+)+-?\d+,\d+(e[+-]\d+)?;?\s", re.I)
 _WRITTEN_OTHERWISE = re.compile(

@@ -128,6 +128,7 @@ def test_a_start_inside_a_frame_is_named_with_its_flag(run, cli, tmp_path, start
 def test_other_causes_are_told_apart(run):
     assert "0.72° a symbol" in run(Z * np.exp(2j * np.pi * 0.002 * np.arange(len(Z))))[0]["warning"]
     assert "may be too low" in run(Z + 2 * NOISE[::-1])[0]["warning"]
+    assert "differ in gain" in run(IQ * [1, 0.3])[0]["warning"]
     assert "link.mapping" in run(Z, "--set", "link.mapping=natural")[0]["warning"]
 
 

@@ -101,6 +101,8 @@ PLAIN = {
     "frames.csv": table(FRAMES, delimiter=","),
     "frames in columns.csv": table(FRAMES.T, delimiter=","),
     "index.csv": text("{n},{i},{q}"),
+    "frame number.csv": table(np.column_stack([*np.divmod(np.arange(2640), 660), IQ])),
+    "a.json": json.dumps(IQ.tolist()).replace("],", "],\n").replace("]]", "]\n]"),
     "index last.csv": text("{i},{q},{n}"),
     "index called i.csv": text("{n},{q},{i}", "i,im,re\n"),
     "index and complex.csv": text("{n},{i}{q:+}j"),
@@ -108,6 +110,7 @@ PLAIN = {
     "pandas bare.csv": text("{i},{q}", "0,1\n"),
     "r.txt": text('"{n}" {q} {i}', '"Q" "I"\n'),
     "scope.csv": text("{t:.3e},{i},{q}", "Model,X\nRecord Length,2640\nTime,CH1,CH2\ns,V,V\n"),
+    "channels turned.csv": text("{q},{i},{t}", "CH2,CH1,Time\n"),
     "rigol.csv": text("{n},{i},{q},", "X,CH1,CH2,Start,Increment,\nSequence,V,V,-1e-8,3e-11\n"),
     "keysight.csv": text("{t:+E},{i:+E},{q:+E}", "x-axis,1,2\nsecond,Volt,Volt\n"),
     "tek.csv": "Record Length,2640" + text(",,{t},{i},{q}", joint="\n,"),
@@ -183,6 +186,7 @@ def test_bpsk_may_be_real_or_complex(tmp_path, esn0_db):
         ("four.npy", np.column_stack([IQ[::-1], IQ]), "3,4"),
         ("turns.npy", IQ.ravel(), "interleaved"),
         ("both.npz", {"tx": OTHER, "rx": Z}, "rx"),
+        ("mixed.npz", {"tx": OTHER, "rx": IQ}, "rx"),
         ("both.mat", {"tx": OTHER, "rx": np.array([Z, OTHER])}, "rx:1"),
         ("scope.csv", text("{t},{u},{v},{i},{q}", "Time,CH1,CH2,CH3 (V),CH4 (V)\n"), "ch3,CH4"),
         ("dual.csv", text("{u},{v},{i},{q}", "XI,XQ,YI,YQ\n"), "YI,YQ"),
@@ -238,9 +242,11 @@ def test_wav_and_matlab_4(cli, tmp_path):
         (table(np.c_[abs(Z), np.angle(Z)], header="Mag Phase", comments=""), "polar"),
         (text("{i},{q}", "I,Q\n").replace("\n-", "\noops-", 1), r"line \d"),
         (text("{i},{q}", tail="1,2,3\n"), "line 2641"),
+        (text("{t},{i},{q}", "t,a,b\n").replace("\n", "\nabout ", 1), "line 2"),
+        ('I,Q\n"1,261",-695\n407,"-1,020"\n', "thousands"),
         (Z.reshape(24, -1), r"shape \(24, 110\)"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_what_cannot_be_read_is_named(cli, tmp_path, content, named):
     assert re.search(named, cli.error("decode", "tiny", save(tmp_path / "s.mat", content)))

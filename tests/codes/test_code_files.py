@@ -345,3 +345,9 @@ def test_ber_offers_a_replay_only_where_sim_takes_the_code(cli, saved):
         status, out, _ = cli("ber", *design, *words)
         assert status == 0 and "replayed" not in out
         cli.error("sim", *design)
+
+
+@pytest.mark.parametrize("cell", ["n/a", "#DIV/0!", "x"])
+def test_a_damaged_first_row_of_shifts_is_no_title(saved, cell):
+    with pytest.raises(FxError, match="line 1"):
+        read_code(saved("bg.csv", [f"{cell},3,-1,1", "2,-1,4,0", "3,0,1,2"]), 5)
