@@ -5,11 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fxmodel.cli.common import add_design, design_of, print_json
+from fxmodel.cli.common import add_design, design_of, print_json, warn
 from fxmodel.codes.build import build_code
+from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import write_code
 from fxmodel.codes.describe import describe_code
 from fxmodel.codes.girth import MAX_GIRTH
+from fxmodel.codes.strides import Reordered, find_circulants
 from fxmodel.errors import FxError
 
 _SHOWN_RANGES = 8
@@ -30,6 +32,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="write a punctured code as if every column were sent, which alist needs",
     )
+    export.add_argument(
+        "--find-circulants",
+        action="store_true",
+        help="reorder rows and columns that a stride interleaves, to show their circulants",
+    )
+    export.add_argument(
+        "--complete-circulants",
+        action="store_true",
+        help="the same, and add the few ones that they lack, as in DVB-S2; this changes the code",
+    )
+
+
+def _reordered(code: Code, name: str, complete: bool) -> Reordered:
+    if code.memory or code.punctured:
+        raise FxError(f"{name}: only a block code with no punctured columns can be reordered")
+    nearest = None
+    for found in find_circulants(code):
+        if complete or not found.added:
+            return found
+        nearest = nearest or found
+    if nearest:
+        raise FxError(
+            f"{name}: has circulants of {nearest.code.circulant} but for {nearest.added} missing "
+            "one(s); --complete-circulants adds them, which gives another code of the same size"
+        )
+    raise FxError(
+        f"{name}: no stride gives it circulants larger than {code.circulant}; use it as it is"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -43,12 +73,20 @@ def run(args: argparse.Namespace) -> None:
     if design.code.path and target.exists() and target.samefile(design.code.path):
         raise FxError(f"{args.out}: this is the file being read; give --out another name")
     code = replace(code, punctured=()) if args.drop_puncturing else code
-    write_code(code, args.out, design.positions)
     n = design.positions * code.columns * code.circulant
+    report, said = {"path": str(args.out), "n": n}, f"wrote {args.out} (n = {n})"
+    if args.find_circulants or args.complete_circulants:
+        found = _reordered(code, design.name, args.complete_circulants)
+        code = found.code
+        report |= {"circulant": code.circulant, "added": found.added, "order": found.order.tolist()}
+        said += f" in circulants of {code.circulant}; --json gives the order of its bits"
+        if found.added:
+            warn(f"{found.added} one(s) added: {args.out} has other codewords than {design.name}")
+    write_code(code, args.out, design.positions)
     if args.json:
-        print_json({"path": str(args.out), "n": n})
+        print_json(report)
     else:
-        print(f"wrote {args.out} (n = {n})")
+        print(said)
 
 
 def _print_facts(facts: dict[str, Any]) -> None:
