@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from fxmodel.cache import make_room, touch
 from fxmodel.digests import digest
 from fxmodel.files import cache_folder, write_text
 
@@ -16,7 +17,9 @@ def cached(key: Any, compute: Callable[[], Any]) -> Any:
     with suppress(OSError, ValueError, TypeError, RecursionError):
         check, value = json.loads(path.read_bytes())
         if check == digest([name, value]):
+            touch(path)
             return value
     value = json.loads(json.dumps(compute()))
     write_text(path, json.dumps([digest([name, value]), value]))
+    make_room(path)
     return value

@@ -1,20 +1,18 @@
 """Check the packages and programs that fxmodel uses, and say how to get what is missing."""
 
 import argparse
-import os
 import re
 import shlex
 import shutil
 import subprocess
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from importlib import metadata
-from pathlib import Path
 
 from packaging.requirements import Requirement
 
+from fxmodel.cache import limit_bytes, size_of
 from fxmodel.cli.common import add_json, print_json
 from fxmodel.errors import FxError
 from fxmodel.files import cache_folder
@@ -91,12 +89,9 @@ def _opensta() -> str:
 
 
 def _cache() -> str:
-    folder, size = cache_folder(""), 0
-    for parent, _, names in os.walk(folder):
-        for name in names:
-            with suppress(OSError):  # a build that is under way removes its scratch files
-                size += Path(parent, name).lstat().st_size
-    return f"{folder} holds {size / 1e6:.0f} MB; it only grows, and may be deleted between runs"
+    size, limit = size_of(cache_folder("")) / 1e6, limit_bytes() / 1e6
+    held = f"{size:.0f} MB of {limit:.0f} (FXMODEL_CACHE_LIMIT)"
+    return f"{cache_folder('')} holds {held}, and may be deleted between runs"
 
 
 def _try(name: str, probe: Callable[[], str], only_for: str | None = None) -> Finding:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from fxmodel.cache import hold, limit_bytes, make_room
 from fxmodel.files import cache_folder, replacing
 
 SLOW_STEPS = logging.getLogger(__name__)
@@ -24,10 +25,14 @@ def cached(kind: str, identity: object, make: Callable[[Path], object], doing: s
     """
     folder = cached_place(kind, identity)
     with FileLock(folder.with_suffix(".lock")):
-        if not folder.is_dir():
+        if missing := not folder.is_dir():
+            limit_bytes()  # a bad limit is refused before the work
             if doing:
                 SLOW_STEPS.info(doing)
             with replacing(folder) as scratch:
                 scratch.mkdir()
                 make(scratch)
+        hold(folder)
+    if missing:
+        make_room(folder)
     return folder
