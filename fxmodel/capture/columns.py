@@ -39,7 +39,8 @@ def _counts(series: np.ndarray) -> bool:
 def _is_flag(series: np.ndarray) -> bool:
     """Whether it is a constant, or bits."""
     head = series.flat[:_HEAD]
-    return bool((head == head[0]).all() or np.isin(head, (0, 1)).all())
+    with np.errstate(all="ignore"):
+        return bool((head == head[0]).all() or np.isin(head, (0, 1)).all())
 
 
 @dataclass
