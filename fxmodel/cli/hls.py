@@ -17,7 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=str.lower,
         choices=LIBRARIES,
         default=LIBRARIES[0],
-        help="the exact-width integers: ap_int as in Vitis (default), or ac_int as in Catapult",
+        help="the integers: ap_int as in Vitis (default), ac_int as in Catapult, or plain as in "
+        "the exported C model",
     )
     parser.add_argument(
         "--include",

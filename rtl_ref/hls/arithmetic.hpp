@@ -14,21 +14,28 @@ Out saturate(const In& word, const Limit& limit) {
   return Out(word);
 }
 
-template <class Word>
-Word magnitude(const Word& word) {
+template <class T>
+T minimum(const T& a, const T& b) {
 #pragma HLS inline
-  return word < 0 ? Word(-word) : word;
+  return b < a ? b : a;
+}
+
+template <class T>
+T magnitude(const T& word) {
+#pragma HLS inline
+  return word < 0 ? T(-word) : word;
 }
 
 // A size times NUMERATOR / 2^SCALE_BITS, rounded.
-template <int NUMERATOR, class Word>
-Word rescale(const Word& size) {
+template <int NUMERATOR, class T>
+T rescale(const T& size) {
 #pragma HLS inline
   constexpr int HALF = 1 << (SCALE_BITS - 1);
-  return Word((size * UpTo<NUMERATOR>(NUMERATOR) + UpTo<HALF>(HALF)) >> SCALE_BITS);
+  return T((size * UpTo<NUMERATOR>(NUMERATOR) + UpTo<HALF>(HALF)) >> SCALE_BITS);
 }
 
-inline Detected detector_output(const Llr& llr) {
+template <class Llr>
+Detected detector_output(const Llr& llr) {
 #pragma HLS inline
   const auto size = saturate<Detected>(rescale<DETECTOR_SCALE>(magnitude(llr)), DETECTOR_MAX);
   return llr < 0 ? Detected(-size) : size;
@@ -39,13 +46,6 @@ inline Size corrected(const Incoming& incoming) {
 #pragma HLS inline
   const Incoming size = rescale<MESSAGE_SCALE>(magnitude(incoming));
   return size < MESSAGE_OFFSET ? Size(0) : saturate<Size>(size - MESSAGE_OFFSET, MESSAGE_MAX);
-}
-
-// Only a total that the design has narrowed can saturate.
-template <class Sum>
-Total total_of(const Sum& sum, int column) {
-#pragma HLS inline
-  return NARROWED ? saturate<Total>(sum, Total(TOTAL_LIMITS[column])) : Total(sum);
 }
 
 }  // namespace fx

@@ -68,49 +68,61 @@ struct Score {
   }
 };
 
-void send_position(HexFile& input, Stream<InBeat>& in, const SettingsFields& settings, bool first,
+void send_position(HexFile& input, InBeat::Port& in, const Word<USER_BITS>& settings, bool first,
                    bool last) {
-  for (int symbol = 0; symbol < STEPS * LANES; ++symbol) {
-    input.next(2 * Sample::width);
+  for (int index = 0; index < IN_BEATS; ++index) {
     InBeat beat;
-    beat.symbol.i = input.take_signed(Sample::width);
-    beat.symbol.q = input.take_signed(Sample::width);
-    beat.settings = first && symbol == 0 ? settings : SettingsFields{1, 1, 0, 0, 0, 0};
-    beat.last = last && symbol == STEPS * LANES - 1;
-    in.write(beat);
+    for (int bit = 0; bit < IN_SYMBOLS * 2 * SAMPLE_BITS; ++bit) {
+      if (bit % (2 * SAMPLE_BITS) == 0) input.next(2 * SAMPLE_BITS);
+      beat.set_bit(bit, input.take(1));
+    }
+    beat.user = settings;
+    if (!first || index > 0) beat.user = ~settings;  // only a frame's first beat may count
+    beat.last = last && index == IN_BEATS - 1;
+    beat.write(in);
   }
 }
 
+// A line of `expected` is a column, and a beat has the flags of its last column.
 void check_beat(HexFile& expected, const OutBeat& beat, Score& score) {
-  constexpr int DATA_BITS = LANES * (1 + Total::width), PADDING = -DATA_BITS & 7;
-  expected.next(DATA_BITS + PADDING + 3);
-  Lanes<bool> decisions;
-  for (int z = 0; z < LANES; ++z) decisions[z] = expected.take(1);
-  for (int z = 0; z < LANES; ++z) {
-    score.compare("total", beat.totals[z].to_int(), expected.take_signed(Total::width), z);
-    score.compare("decision", beat.decisions[z], decisions[z], z);
+  constexpr int PADDING = -COLUMN_BITS & 7;
+  for (int k = 0; k < OUT_COLUMNS; ++k) {
+    score.column += k > 0;
+    expected.next(COLUMN_BITS + PADDING + 3);
+    Lanes<bool> decisions;
+    for (int z = 0; z < LANES; ++z) decisions[z] = expected.take(1);
+    for (int z = 0; z < LANES; ++z) {
+      const int total = beat.number<TOTAL_BITS>(k * COLUMN_BITS + LANES + z * TOTAL_BITS);
+      score.compare("total", total, expected.take_signed(TOTAL_BITS), z);
+      score.compare("decision", beat.bit(k * COLUMN_BITS + z), decisions[z], z);
+    }
+  }
+  for (int bit = OUT_COLUMNS * COLUMN_BITS; bit < OUT_PIECES * OUT_PIECE_BITS; ++bit) {
+    if (beat.bit(bit)) score.compare("a bit of padding", 1, 0);
   }
   expected.take(PADDING);
-  score.compare("position_end", beat.position_end, expected.take(1));
-  score.compare("checks_held", beat.checks_held, expected.take(1));
+  score.compare("position_end", bool(beat.user[POSITION_END_BIT]), expected.take(1));
+  score.compare("checks_held", bool(beat.user[CHECKS_HELD_BIT]), expected.take(1));
   score.compare("last", beat.last, expected.take(1));
 }
 
 // Returns false if the streams are out of step, so that no later frame can be judged.
 bool run_frame(HexFile& frames, HexFile& input, HexFile& expected, Score& score) {
-  Stream<InBeat> in;
-  Stream<OutBeat> out;
-  frames.next(6 * FIELD_BITS + 32);
-  const auto field = [&] { return Field(frames.take(FIELD_BITS)); };
-  const SettingsFields settings{field(), field(), field(), field(), field(), field()};
+  InBeat::Port in;
+  OutBeat::Port out;
+  frames.next(USER_BITS + 32);
+  Word<USER_BITS> settings = 0;
+  for (int bit = 0; bit < USER_BITS; ++bit) settings[bit] = bool(frames.take(1));
   const long long positions = frames.take(32);
 
   score.position = score.column = 0;
   for (long long stop = 0; score.position < positions && stop < positions + SLOTS; ++stop) {
     if (stop < positions) send_position(input, in, settings, stop == 0, stop == positions - 1);
-    fx_receiver(in, out);
+    fx_receiver_hls(in, out);
     while (!out.empty() && score.position < positions) {
-      check_beat(expected, out.read(), score);
+      OutBeat beat;
+      beat.read(out);
+      check_beat(expected, beat, score);
       score.column = (score.column + 1) % COLUMNS;
       score.position += score.column == 0;
     }

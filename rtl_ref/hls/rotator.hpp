@@ -9,10 +9,9 @@ namespace fx {
 template <class T>
 Lanes<T> rotate(Lanes<T> words, const Shift& shift) {
 #pragma HLS inline
-#pragma HLS array_partition variable=words.words type=complete
   for (int bit = 0; bit < bits_for(LANES); ++bit) {
 #pragma HLS unroll
-    if (!shift[bit]) continue;
+    if (!(int(shift) >> bit & 1)) continue;
     const Lanes<T> before = words;
     for (int z = 0; z < LANES; ++z) {
 #pragma HLS unroll

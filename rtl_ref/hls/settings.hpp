@@ -5,42 +5,37 @@
 
 namespace fx {
 
-constexpr int FIELD_BITS = 16;
 constexpr int MAX_ITERATIONS = (1 << FIELD_BITS) - 1;
 using Field = UInt<FIELD_BITS>;
-
-// As they arrive: the six fields of the RTL's s_axis_tuser. A penalty is for a slip of its size.
-struct SettingsFields {
-  Field window, iterations, flags, penalty1, penalty2, threshold;
-};
 
 struct Settings {
   Slot window;
   Field iterations;
   bool detect_every_iteration, early_stop;
-  Paths slips;  // p: the log-weight of each slip
+  Penalty penalty1, penalty2;  // of a slip of that size
   Sample threshold;
 };
 
-inline Field clamp(const Field& field, int low, int high) {
+inline Field clamped(const Word<USER_BITS>& tuser, int lsb, int low, int high) {
 #pragma HLS inline
-  return field < low ? Field(low) : field > high ? Field(high) : field;
+  int field = 0;
+  for (int bit = 0; bit < FIELD_BITS; ++bit) {
+#pragma HLS unroll
+    field |= bool(tuser[lsb + bit]) << bit;
+  }
+  return field < low ? low : field > high ? high : field;
 }
 
-inline Settings settings_of(const SettingsFields& fields) {
+inline Settings settings_of(const Word<USER_BITS>& tuser) {
 #pragma HLS inline
   Settings settings;
-  settings.window = clamp(fields.window, 1, MAX_WINDOW);
-  settings.iterations = clamp(fields.iterations, 1, MAX_ITERATIONS);
-  settings.detect_every_iteration = fields.flags[0];
-  settings.early_stop = fields.flags[1];
-  settings.threshold = clamp(fields.threshold, 0, SAMPLE_MAX);
-  settings.slips[0] = 0;
-  for (int slip = 1; slip < STATES; ++slip) {
-#pragma HLS unroll
-    const Field penalty = slip == 2 ? fields.penalty2 : fields.penalty1;
-    settings.slips[slip] = -clamp(penalty, 0, SPREAD);
-  }
+  settings.window = clamped(tuser, WINDOW_LSB, 1, MAX_WINDOW);
+  settings.iterations = clamped(tuser, ITERATIONS_LSB, 1, MAX_ITERATIONS);
+  settings.detect_every_iteration = tuser[DETECT_EVERY_ITERATION_BIT];
+  settings.early_stop = tuser[EARLY_STOP_BIT];
+  settings.penalty1 = clamped(tuser, PENALTY1_LSB, 0, SPREAD);
+  settings.penalty2 = clamped(tuser, PENALTY2_LSB, 0, SPREAD);
+  settings.threshold = clamped(tuser, THRESHOLD_LSB, 0, SAMPLE_MAX);
   return settings;
 }
 

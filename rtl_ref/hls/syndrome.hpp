@@ -12,20 +12,22 @@ class Syndrome {
     newest = 0;
   }
 
-  // Take the next position's decisions. It answers for its own check position, and the frame's
-  // last also for those that end the chain.
-  bool holds(const Lanes<Total> (&totals)[COLUMNS], bool last) {
-#pragma HLS aggregate variable=decisions compact=bit
-    newest = newest == 0 ? MEMORY : newest.to_int() - 1;
+  void next_position() {
+    newest = ring<MEMORY + 1>(newest, MEMORY);
     if (known <= MEMORY) ++known;
-  decide:
-    for (int column = 0; column < COLUMNS; ++column) {
-#pragma HLS pipeline II=1
-      for (int z = 0; z < LANES; ++z) {
+  }
+
+  void take(int column, const Lanes<Total>& totals) {
+#pragma HLS inline
+    for (int z = 0; z < LANES; ++z) {
 #pragma HLS unroll
-        decisions[newest][column][z] = totals[column][z] < 0;
-      }
+      decisions[newest][column][z] = totals[z] < 0;
     }
+  }
+
+  // A position answers for its own check position, and the frame's last also for those that end
+  // the chain.
+  bool holds(bool last) const {
     bool held = true;
     for (int ahead = 0; ahead <= MEMORY && (last || ahead == 0); ++ahead) {
       for (int row = 0; row < ROWS; ++row) held &= row_holds(row, ahead);

@@ -8,7 +8,6 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from fxmodel.design.values import unknown
 from fxmodel.errors import FxError
 from fxmodel.hardware.tools.cache import cached
 
@@ -21,7 +20,8 @@ _IN_WHEEL = {
 _HEADERS = {"ap_int": ("ap_int.h", "hls_stream.h"), "ac_int": ("ac_int.h", "ac_channel.h")}
 _REMEDY = "name a folder with your HLS tool's headers with --include"
 
-LIBRARIES = tuple(_HEADERS)
+PLAIN = "plain"  # the language's own integers, which need no headers
+LIBRARIES = (*_HEADERS, PLAIN)
 
 
 def _download(folder: Path) -> Path:
@@ -53,8 +53,6 @@ def _unpack(folder: Path) -> None:
 
 def header_folder(library: str, include: Path | None = None) -> Path:
     """The folder with a library's headers: `include`, or else a download that is kept."""
-    if library not in LIBRARIES:
-        raise unknown("library", library, LIBRARIES)
     if include is None:
         return cached("hls", (_WHEEL_SHA256, _IN_WHEEL), _unpack) / _IN_WHEEL[library]
     for name in _HEADERS[library]:

@@ -1,7 +1,6 @@
 import json
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from hardware.export.exports import FUSESOC, edit
 
 from fxmodel.codes.build import build_code
 from fxmodel.codes.code_file import write_code
@@ -22,12 +22,10 @@ from fxmodel.hardware.hls.headers import header_folder
 from fxmodel.hardware.rtl.cycles import predict_cycles
 from fxmodel.hardware.rtl.parameters import rtl_parameters
 from fxmodel.hardware.tools.distribution import icarus_commands
-from fxmodel.hardware.tools.programs import verilator_root
 from fxmodel.hardware.vectors.golden import write_frame_vectors
 from fxmodel.hardware.vectors.stored import read_vectors
 
 AWKWARD_NAME = 'a "b": $(c) ${HOME} [d] {e} */ `f` <g> #h ? (i)\nmodule é\U0001f600'
-FUSESOC = [sys.executable, "-m", "fusesoc.main", "--cores-root", ".", "run", "--target"]
 # A window that slides, yet few enough clocks for Icarus.
 SMALL = {
     "code.protograph": [[1, 1, 1], [2, 2, 2]],
@@ -37,44 +35,6 @@ SMALL = {
     "receiver.window": 2,
     "receiver.iterations": 1,
 }
-
-
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    """Runs a command where the simulators are on PATH, as they are for a designer."""
-    tools = tmp_path_factory.mktemp("tools")
-
-    def without_spaces(word):
-        """Both tools hand their own folder to a shell or to make unquoted."""
-        if not (isinstance(word, Path) and word.is_dir()):
-            return str(word)
-        if not (tools / f"{word.name}.d").exists():
-            (tools / f"{word.name}.d").symlink_to(word)
-        return str(tools / f"{word.name}.d")
-
-    commands = dict(zip(("iverilog", "vvp"), icarus_commands(), strict=True))
-    verilator = verilator_root() / "bin" / "verilator_bin"
-    commands["verilator"] = [verilator, "--no-MMD"]  # it would list its own path
-    for name, words in commands.items():
-        (tools / name).write_text(
-            f'#!/bin/sh\nexec {shlex.join(map(without_spaces, words))} "$@"\n'
-        )
-        (tools / name).chmod(0o755)
-    env = os.environ | {
-        "PATH": os.pathsep.join([str(tools), str(Path(sys.executable).parent), os.environ["PATH"]]),
-        "VERILATOR_ROOT": without_spaces(verilator_root()),
-        "CXXFLAGS": "-std=c++20 -DVL_TIME_CONTEXT",
-        "MAKEFLAGS": "OPT_FAST=-O0 OPT_GLOBAL=-O0",
-        "XDG_CACHE_HOME": str(tools),
-        "XDG_CONFIG_HOME": str(tools),
-        "XDG_DATA_HOME": str(tools),
-    }
-
-    def run(folder, *words):
-        done = subprocess.run(words, cwd=folder, env=env, capture_output=True, text=True)
-        return done.returncode, done.stdout + done.stderr
-
-    return run
 
 
 def moved_export(design, parent, vectors=None):
@@ -89,12 +49,6 @@ def small(tmp_path):
     return moved_export(design, tmp_path, tmp_path / "frame")
 
 
-def edit(path, change):
-    before = path.read_text()
-    path.write_text(change(before))
-    assert path.read_text() != before
-
-
 def flip_expected(folder, line, bit):
     def flip(text):
         words = text.split()
@@ -106,7 +60,8 @@ def flip_expected(folder, line, bit):
 
 def summary(folder):
     vectors = read_vectors(folder / "vectors")
-    return f"PASS: {len(vectors.frames)} frames, {len(vectors.words('receiver_expected'))} beats"
+    beats = len(vectors.words("receiver_expected")) // rtl_parameters(vectors.design).out_columns
+    return f"PASS: {len(vectors.frames)} frames, {beats} beats"
 
 
 def contents(folder):
@@ -136,6 +91,33 @@ def test_icarus_passes_under_make_and_fusesoc(run, small):
     assert status and "frame 0, position 1, column 1: decision 3 is" in output
 
 
+def test_icarus_checks_each_column_of_a_line_rate_beat(run, tmp_path):
+    design = load_design("tiny-line", SMALL | {"receiver.window": 1})
+    write_frame_vectors(design, tmp_path / "frame", 6.0, 0)
+    folder = moved_export(design, tmp_path, tmp_path / "frame")
+    status, output = run(folder, "make", "icarus")
+    assert status == 0 and "PASS: 1 frames, 6 beats" in output, output
+    flip_expected(folder, 10, 3)
+    status, output = run(folder, "make", "icarus")
+    assert status and "frame 0, position 1, column 4: decision 3 is" in output
+    flip_expected(folder, 10, 3)
+    edit(folder / "vectors" / "receiver_expected.hex", without_last_line)
+    status, output = run(folder, "make", "icarus")
+    assert status and "ends within a beat" in output
+
+
+def test_fusesoc_sets_fx_asic(run, small):
+    edit(small / "rtl" / "fx_rom.sv", lambda text: "`ifdef FX_ASIC\nbroken\n`endif\n" + text)
+    assert run(small, *FUSESOC, "lint", "fx_receiver")[0] == 0
+    status, output = run(small, *FUSESOC, "lint", "fx_receiver", "--FX_ASIC")
+    assert status and "fx_rom.sv" in output and "broken" in output
+
+
+def test_the_bench_takes_another_patience(run, small):
+    status, output = run(small, "make", "icarus", "PATIENCE=3")
+    assert status and "hung, no beat in 4 clocks" in output
+
+
 @pytest.mark.flow
 def test_fusesoc_runs_the_bench_on_verilator(run, tmp_path):
     folder = moved_export(load_design("tiny-block"), tmp_path)
@@ -155,7 +137,7 @@ def without_last_line(text):
         ("vectors/receiver_input.hex", without_last_line, "receiver_input.hex ends early"),
         ("vectors/receiver_input.hex", lambda text: text * 2, "receiver_frames.hex ends early"),
         ("vectors/receiver_frames.hex", without_last_line, "hung"),
-        ("rtl/fx_receiver.sv", lambda text: text.replace("(emitted)", "(1'b0)", 1), "hung"),
+        ("rtl/fx_datapath.sv", lambda text: text.replace("(emitted)", "(1'b0)", 1), "hung"),
         (
             "rtl/fx_output.sv",
             lambda text: text.replace("= waiting &&", "= !m_axis_tready && waiting &&"),
@@ -236,6 +218,15 @@ def test_the_page_has_this_designs_numbers(tmp_path):
     assert "I in bits 5:0 and Q in 11:6" in page and "| `m_axis_tdata` | 80 |" in page
     assert "| total of degree 3, saturating | 6 | 31 |" in page
     assert f"| {predict_cycles(design).latency_clocks} clocks |" in page
+
+
+def test_the_page_of_a_line_rate_design_has_its_beats_and_settings(tmp_path):
+    design = load_design("tiny-line")
+    export_design(design, tmp_path)
+    page = (tmp_path / "README.md").read_text("utf-8")
+    assert "| `m_axis_tdata` | 280 | 5 circulant column(s) of 56 bits" in page
+    assert re.findall(r"(?m)^\| (\d+:\d+) \|", page) == ["15:0", "31:16", "63:48"]
+    assert "in LSBs | 0 to 15 |" in page and "penalty_180" not in page and "early stop" not in page
 
 
 def test_nothing_of_the_users_is_replaced(cli, tmp_path, monkeypatch):

@@ -25,6 +25,7 @@ def words(folder, name):
         ("tiny", {"code.positions": 1}),
         ("tiny", {"link.mapping": "none"}),
         ("tiny", QAM),
+        ("tiny-line", {"code.lift": 7}),
         ("tiny-block", {"link.mapping": "natural", "link.interleaver": "full"}),
     ],
 )

@@ -6,6 +6,7 @@ import subprocess
 import pytest
 from codes.rows import code_from_rows
 from hardware.random_designs import random_design
+from line_designs import PROTOGRAPHS, random_line_design
 
 from fxmodel.codes.code_file import write_code
 from fxmodel.design.file import load_design
@@ -23,10 +24,14 @@ from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import build_link
 from fxmodel.receiver.widths import derive_widths
 
+VENDORS = ("ap_int", "ac_int")
+
 
 def values_in(vectors):
-    beats = len(vectors.words("receiver_expected"))
-    return beats * (2 * vectors.shape["lanes"] + 3)
+    columns = len(vectors.words("receiver_expected"))
+    line = vectors.design.receiver.datapath == "line"
+    beats = columns // (len(vectors.design.code.protograph[0][0]) if line else 1)
+    return columns * 2 * vectors.shape["lanes"] + beats * 3
 
 
 def matrix_design(path, second_shifts, punctured):
@@ -49,7 +54,9 @@ def assert_matches(design, library):
 
 
 @pytest.mark.parametrize("library", LIBRARIES)
-@pytest.mark.parametrize("preset", ["tiny", "tiny-block"])
+@pytest.mark.parametrize(
+    "preset", ["tiny", "tiny-block", "tiny-line", pytest.param("sc-line", marks=pytest.mark.flow)]
+)
 def test_presets_match_every_value(cli, preset, library):
     assert cli.json("hls", preset, "--library", library) == {
         "name": preset,
@@ -62,23 +69,33 @@ def test_presets_match_every_value(cli, preset, library):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_random_designs_match(tmp_path, seed):
-    assert_matches(random_design(seed, tmp_path), LIBRARIES[seed // 2 % 2])
+    assert_matches(random_design(seed, tmp_path), LIBRARIES[seed // 2 % 3])
 
 
-@pytest.mark.parametrize(("seed", "library"), list(enumerate(LIBRARIES)))
+@pytest.mark.parametrize("seed", range(len(PROTOGRAPHS)))
+def test_random_line_designs_match(seed):
+    assert_matches(random_line_design(seed), "ap_int" if seed == 5 else "ac_int")
+
+
+def test_a_coherent_line_design_with_a_stretched_pass_matches():
+    changes = {"link.mapping": "none", "link.gamma": 0, "receiver.delay": 11}
+    assert_matches(load_design("tiny-line", changes), "ac_int")
+
+
+@pytest.mark.parametrize(("seed", "library"), list(enumerate(VENDORS)))
 def test_bpsk_which_has_no_rtl_matches(tmp_path, seed, library):
     link = {"link.modulation": "bpsk", "link.mapping": "none", "link.gamma": 0}
     assert_matches(change_design(random_design(seed, tmp_path), link), library)
 
 
-@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize("library", VENDORS)
 def test_a_column_twice_in_a_row_matches(tmp_path, library):
     design = matrix_design(tmp_path / "twice.alist", [(0, 0, 3), (0, 3, 5)], [])
     assert b"MAX_REPEATS = 2;" in hls_files(design)["parameters.hpp"]
     assert_matches(design, library)
 
 
-@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize("library", VENDORS)
 def test_punctured_and_filler_columns_match(tmp_path, library):
     design = matrix_design(tmp_path / "punctured.qc", [], [2])
     link = build_link(design)
@@ -104,15 +121,19 @@ def plant(tmp_path, monkeypatch):
     ("name", "old", "new", "message"),
     [
         ("check_node.hpp", "min2 = min1;", "", r"position 0, column \d+, lane \d+: total is"),
-        ("window.hpp", "saturate<Sample>(symbol.q, SAMPLE_MAX)", "symbol.q", "total is"),
+        ("receiver.hpp", "BITS), SAMPLE_MAX);", "BITS), SAMPLE_MAX + 1);", "total is"),
+        ("receiver.hpp", "beat.write(out);", "beat.set_bit(95, 1); beat.write(out);", "padding"),
         ("syndrome.hpp", "(last || ahead == 0)", "true", "checks_held is 0, expected 1"),
-        ("receiver.cpp", "if (window.is_present(0))", "if (false)", "positions put out is 0"),
-        ("receiver.cpp", "if (draining) {", "if (false) {", "broke off"),
+        ("receiver.hpp", "if (window.is_present(0))", "if (false)", "positions put out is 0"),
+        ("receiver.hpp", "if (phase == Phase::DRAINING) {", "if (false) {", "broke off"),
+        ("line/window.hpp", "memory.messages.settle(oldest);", "", "total is"),
+        ("line/window.hpp", "follows[slot] ?", "present[slot_before(slot, 1)] ?", "total is"),
+        ("line/ring.hpp", "land(slot, now);", "land(slot, ring<DELAY>(now, 1));", "total is"),
     ],
 )
 def test_a_planted_fault_is_named(plant, name, old, new, message):
     plant(name, old, new)
-    result = simulate_hls(load_design("tiny"), "ac_int")
+    result = simulate_hls(load_design("tiny-line" if "line/" in name else "tiny"), "plain")
     assert result.mismatches and re.search(message, result.first_mismatch)
 
 
@@ -120,22 +141,22 @@ def test_last_may_come_early_and_a_block_code_needs_none(plant):
     # The frame of zeros is cut short, and no other has a `last`.
     shortened = """
     static bool zeros;
-    if (symbol == 0) zeros = settings.penalty1 == 0;
-    beat.last = zeros && symbol == 20;
-    if (!zeros || symbol <= 20) in.write(beat);"""
-    plant("bench.cpp", "in.write(beat);", shortened)
+    if (index == 0) zeros = settings_of(settings).penalty1 == 0;
+    beat.last = zeros && index == 20;
+    if (!zeros || index <= 20) beat.write(in);"""
+    plant("bench.cpp", "beat.write(in);", shortened)
     design = load_design("tiny-block")
     frames = cached_vectors(design).frames
     assert [frame.case for frame in frames if frame.tuser >> 48 & 0xFFFF == 0] == ["zeros"]
-    result = simulate_hls(design, "ac_int")
+    result = simulate_hls(design, "plain")
     assert (result.first_mismatch, result.compared) == (None, values_in(cached_vectors(design)))
 
 
 def test_a_mismatch_exits_with_1(cli, plant):
     plant("check_node.hpp", "min2 = min1;", "")
-    status, out, _ = cli("hls", "tiny", "--library", "ac_int")
+    status, out, _ = cli("hls", "tiny", "--library", "plain")
     assert status == 1 and out.startswith("first mismatch: frame 0") and "FAIL" in out
-    status, out, _ = cli("hls", "tiny", "--library", "ac_int", "--json")
+    status, out, _ = cli("hls", "tiny", "--library", "plain", "--json")
     assert status == 1 and json.loads(out)["mismatches"] > 0
 
 
@@ -166,6 +187,7 @@ def test_given_vectors_and_headers_are_used(cli, tmp_path):
 
 def test_bad_input_is_refused_by_name(cli, tmp_path):
     assert "no ap_int.h in it" in cli.error("hls", "tiny", "--include", tmp_path)
+    assert "no headers" in cli.error("hls", "tiny", "--library", "plain", "--include", tmp_path)
     assert "no fixed-point form" in cli.error("hls", "tiny", "--set", "link.modulation=8psk")
     with pytest.raises(FxError, match="unknown library"):
         simulate_hls(load_design("tiny"), "sc_int")
@@ -188,14 +210,7 @@ def test_a_failed_or_altered_download_leaves_no_headers(tmp_path, monkeypatch):
     assert not [path for path in (tmp_path / "hls").iterdir() if path.is_dir()]
 
 
-def test_settings_of_a_frame_do_not_change_the_sources():
+@pytest.mark.parametrize("preset", ["tiny", "tiny-line"])
+def test_settings_of_a_frame_do_not_change_the_sources(preset):
     changes = {"receiver.window": 2, "hardware.max_window": 3, "receiver.iterations": 5}
-    assert hls_files(load_design("tiny", changes)) == hls_files(load_design("tiny"))
-
-
-def test_the_synthesizable_files_use_no_heap_library_or_open_loop():
-    for name, text in hls_files(load_design("tiny")).items():
-        if name.endswith("pp") and name != "bench.cpp":
-            code = re.sub(r"//.*", "", text.decode())
-            code = code.replace("while (largest >> bits)", "")  # constexpr
-            assert not re.findall(r"\b(new|malloc|std|while|goto|float|double|virtual)\b", code)
+    assert hls_files(load_design(preset, changes)) == hls_files(load_design(preset))

@@ -88,22 +88,29 @@ inline Paths by_label(const Paths& by_step) {
   return sorted;
 }
 
+inline Paths slip_weights(const Settings& settings) {
+#pragma HLS inline
+  Paths p = Paths::filled(0);
+  for (int slip = 1; slip < STATES; ++slip) {
+#pragma HLS unroll
+    p[slip] -= slip == 2 ? settings.penalty2 : settings.penalty1;
+  }
+  return p;
+}
+
 // Run one position's segments, and exchange their outputs in its totals. `alpha` and `beta` come
 // in as where each segment starts, and leave as what it reached at its other end.
 inline void detect(const Lanes<Symbol> (&samples)[STEPS], Columns& totals,
                    DetectedColumns& detected, const Settings& settings, Lanes<Metrics>& alpha,
                    Lanes<Metrics>& beta) {
   static Lanes<Metrics> alphas[STEPS];
-#pragma HLS aggregate variable=alphas compact=bit
   Bits<Lanes<Prior>> priors;
   Bits<Lanes<Detected>> outputs;
-#pragma HLS array_partition variable=priors.words type=complete
-#pragma HLS array_partition variable=outputs.words type=complete
-  const Paths& p = settings.slips;
+  const Paths p = slip_weights(settings);
 
 forward:
   for (int step = 0; step < (STATES > 1 ? STEPS : 0); ++step) {
-#pragma HLS pipeline
+#pragma HLS pipeline II=SYMBOL_BITS
     for (int bit = 0; bit < STEP_BITS; ++bit) {
 #pragma HLS unroll
       priors[bit] = read_priors(totals, detected, step, bit);
@@ -120,8 +127,8 @@ forward:
 
 backward:
   for (int step = STEPS - 1; step >= 0; --step) {
-#pragma HLS pipeline
-    // No column belongs to two steps.
+    // A bit reads its totals twice, through one port. No column belongs to two steps.
+#pragma HLS pipeline II=2*SYMBOL_BITS
 #pragma HLS dependence variable=totals type=inter dependent=false
 #pragma HLS dependence variable=detected type=inter dependent=false
     for (int bit = 0; bit < STEP_BITS; ++bit) {
@@ -140,7 +147,8 @@ backward:
         const Paths posterior = by_label(add(correlate(p, correlate(before[z], g)), a));
         for (int bit = 0; bit < STEP_BITS; ++bit) {
 #pragma HLS unroll
-          outputs[bit][z] = detector_output(bit_llr(posterior, STEP_BITS, bit) - priors[bit][z]);
+          const Llr extrinsic = bit_llr(posterior, STEP_BITS, bit) - priors[bit][z];
+          outputs[bit][z] = detector_output(extrinsic);
         }
       }
       for (int bit = 0; bit < INNER_BITS; ++bit) {

@@ -9,6 +9,11 @@ namespace fx {
 
 class Window {
  public:
+  Window() {
+#pragma HLS array_partition variable=samples type=cyclic factor=IN_SYMBOLS dim=2
+#pragma HLS bind_storage variable=totals type=ram_2p
+  }
+
   void start_frame(const Settings& given) {
     settings = given;
     present = Vector<bool, SLOTS>::filled(false);
@@ -35,24 +40,14 @@ class Window {
     }
   }
 
-  // One symbol of the new position. The most negative code reads as -SAMPLE_MAX.
+  // One symbol of the new position.
   void store(int step, int z, const Symbol& symbol) {
 #pragma HLS inline
-    samples[slot(newest())][step][z] = {saturate<Sample>(symbol.i, SAMPLE_MAX),
-                                        saturate<Sample>(symbol.q, SAMPLE_MAX)};
+    samples[slot(newest())][step][z] = symbol;
   }
 
   // The work at one stop of the window.
   void stop() {
-#pragma HLS array_partition variable=present.words type=complete
-#pragma HLS aggregate variable=samples compact=bit
-#pragma HLS aggregate variable=totals compact=bit
-#pragma HLS aggregate variable=detected compact=bit
-#pragma HLS aggregate variable=alphas compact=bit
-#pragma HLS aggregate variable=betas compact=bit
-#pragma HLS aggregate variable=minima compact=bit
-#pragma HLS aggregate variable=signs compact=bit
-#pragma HLS bind_storage variable=totals type=ram_2p
   iterations:
     for (int iteration = 0; iteration < MAX_ITERATIONS; ++iteration) {
       if (iteration == 0 || settings.detect_every_iteration) detect_all();
@@ -63,12 +58,12 @@ class Window {
 
   bool is_present(int index) const { return index < SLOTS && present[index]; }
 
-  const Columns& oldest_totals() const { return totals[oldest]; }
+  Lanes<Total> oldest_totals(int column) const { return totals[oldest][column]; }
 
  private:
   int slot(int index) const { return ring<SLOTS>(oldest, index); }
 
-  int newest() const { return settings.window.to_int() + MEMORY - 1; }
+  int newest() const { return int(settings.window) + MEMORY - 1; }
 
   // Each segment starts from what its neighbours reached on the previous run.
   void detect_all() {
@@ -80,8 +75,6 @@ class Window {
       const Metrics right = is_present(index + 1) ? betas[slot(index + 1)][0] : Metrics::filled(0);
       const Lanes<Metrics> ends = alphas[here], starts = betas[here];
       Lanes<Metrics> alpha, beta;
-#pragma HLS array_partition variable=alpha.words type=complete
-#pragma HLS array_partition variable=beta.words type=complete
       for (int z = 0; z < LANES; ++z) {
 #pragma HLS unroll
         alpha[z] = z == 0 ? left : ends[z - 1];

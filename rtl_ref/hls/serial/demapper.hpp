@@ -1,13 +1,9 @@
 // The front end: from a symbol to each state's channel metric and the inner bits' LLRs.
 #pragma once
 
-#include "widths.hpp"
+#include "words.hpp"
 
 namespace fx {
-
-struct Symbol {
-  Sample i, q;
-};
 
 constexpr int INNER_BITS = SYMBOL_BITS - STEP_BITS;
 constexpr int INNER_POINTS = 1 << INNER_BITS;

@@ -2,8 +2,8 @@
 // reads its priors and writes its outputs through it.
 #pragma once
 
-#include "arithmetic.hpp"
 #include "rotator.hpp"
+#include "words.hpp"
 
 namespace fx {
 

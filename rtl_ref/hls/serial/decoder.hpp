@@ -4,6 +4,7 @@
 
 #include "check_node.hpp"
 #include "rotator.hpp"
+#include "words.hpp"
 
 namespace fx {
 
@@ -20,8 +21,6 @@ inline bool decode(Lanes<Total> (&totals)[SLOTS][COLUMNS], Lanes<Minima> (&minim
                    Lanes<bool> (&signs)[EDGES], const Reach& reach, bool fresh) {
   static Lanes<Message> olds[MAX_CHECK_DEGREE];
   static Lanes<bool> negatives[MAX_CHECK_DEGREE];
-#pragma HLS aggregate variable=olds compact=bit
-#pragma HLS aggregate variable=negatives compact=bit
   bool quiet = true;
 
 rows:
@@ -30,7 +29,6 @@ rows:
     const Lanes<Minima> before = minima[row];
     auto found = Lanes<Minima>::filled(Minima::empty());
     auto product = Lanes<bool>::filled(false), parity = product;
-#pragma HLS array_partition variable=found.words type=complete
 
   gather:
     for (int k = 0; k < MAX_CHECK_DEGREE && k < degree; ++k) {
@@ -59,11 +57,11 @@ rows:
     // A column that is in the row twice gets both changes, and saturates once.
     using Pending = Lanes<Within<2 * MESSAGE_MAX * MAX_REPEATS>>;
     Pending pending = Pending::filled(0);
-#pragma HLS array_partition variable=pending.words type=complete
 
   scatter:
     for (int k = 0; k < MAX_CHECK_DEGREE && k < degree; ++k) {
 #pragma HLS pipeline II=1
+      // A column is read and written at the last of its edges alone.
 #pragma HLS dependence variable=totals type=inter dependent=false
       const Edge edge = EDGE_TABLE[first + k];
       if (!reach.present[edge.delay]) continue;
