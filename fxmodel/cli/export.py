@@ -1,6 +1,6 @@
 """Write a folder that stands alone: a design's RTL, a file list, a FuseSoC core, the HLS sources,
-golden vectors, a SystemVerilog bench that needs no Python, and a page on ports, timing and
-formats."""
+a C model for DPI-C, golden vectors, SystemVerilog benches that need no Python, and a page on ports,
+timing and formats."""
 
 import argparse
 from pathlib import Path

@@ -47,20 +47,17 @@ class Receiver {
 
   // Returns whether the position was the frame's last. After an early TLAST, the rest is zeros.
   bool take_in(InBeat::Port& in, InBeat& beat) {
-    static_assert(STEPS % IN_SYMBOLS == 0, "a beat holds symbols of one lane");
-  lanes:
-    for (int z = 0; z < LANES; ++z) {
-    beats_in:
-      for (int step = 0; step < STEPS; step += IN_SYMBOLS) {
+  beats_in:
+    for (int index = 0; index < IN_BEATS; ++index) {
 #pragma HLS pipeline II=IN_PIECES
-        if (z > 0 || step > 0) {
-          if (beat.last) beat.data = InBeat().data;
-          else beat.read(in);
-        }
-        for (int k = 0; k < IN_SYMBOLS; ++k) {
+      if (index > 0) {
+        if (beat.last) beat.data = InBeat().data;
+        else beat.read(in);
+      }
+      for (int k = 0; k < IN_SYMBOLS; ++k) {
 #pragma HLS unroll
-          window.store(step + k, z, {sample(beat, 2 * k), sample(beat, 2 * k + 1)});
-        }
+        const int time = index * IN_SYMBOLS + k;
+        window.store(time % STEPS, time / STEPS, {sample(beat, 2 * k), sample(beat, 2 * k + 1)});
       }
     }
     return beat.last || !COUPLED;

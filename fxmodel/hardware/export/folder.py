@@ -1,4 +1,4 @@
-"""A hand-off folder that stands alone: RTL, HLS sources, vectors, a bench and a page about them."""
+"""A hand-off folder that stands alone: RTL, HLS, a C model, vectors, benches and a page."""
 
 import hashlib
 import json
@@ -16,6 +16,7 @@ from fxmodel.errors import FxError
 from fxmodel.files import folder_to_replace, replacing
 from fxmodel.hardware.export.link import information_ranges, link_facts
 from fxmodel.hardware.hls.sources import hls_files
+from fxmodel.hardware.rtl import tuser
 from fxmodel.hardware.rtl.cycles import predict_cycles
 from fxmodel.hardware.rtl.parameters import RTL_FOLDER, check_rtl, reference_files, rtl_parameters
 from fxmodel.hardware.tools.programs import write_files
@@ -26,7 +27,17 @@ from fxmodel.link.channel import Channel
 from fxmodel.receiver.settings import tune
 
 RECORD, FORMAT, VERSION = "export.json", "fxmodel export", 1
-_RENDERED = ("README.md", "Makefile", "fx_receiver.core", "bench/fx_receiver_tb.sv")
+_RENDERED = (
+    "README.md",
+    "Makefile",
+    "fx_receiver.core",
+    "bench/fx_receiver_tb.sv",
+    "bench/verilator.mk",
+    "model/fx_model.h",
+    "model/fx_model.cpp",
+    "model/fx_model_pkg.sv",
+    "model/fx_scoreboard_tb.sv",
+)
 _EXAMPLE_ESN0_DB = 6.0  # for the page's example of settings, if the vectors name no level
 
 
@@ -72,6 +83,8 @@ def _facts(design: Design, vectors: VectorSet) -> dict[str, Any]:
         "version": version("fxmodel"),
         "design": design,
         "rtl": rtl_parameters(design),
+        "sizes": rtl_parameters(design).constants,
+        "tuser": tuser.FIELDS,
         "cycles": predict_cycles(design),
         "patience": _patience(design, vectors.shape),
         "shape": vectors.shape,
@@ -98,18 +111,19 @@ def _render(facts: dict[str, Any]) -> dict[str, str]:
 
 def _contents(design: Design, vectors: VectorSet) -> dict[str, bytes]:
     rtl = {f"rtl/{name}": content for name, content in reference_files(design).items()}
+    hls = {f"hls/{name}": content for name, content in hls_files(design).items()}
     portable = design
     if design.code.path:
         own_copy = f"vectors/{vectors.manifest['design']['code']['path']}"
         portable = replace(design, code=replace(design.code, path=own_copy))
-    texts = _render(_facts(design, vectors) | {"sources": list(rtl)})
+    headers = [name for name in hls if name.endswith(".hpp")]
+    texts = _render(_facts(design, vectors) | {"sources": list(rtl), "headers": headers})
     texts |= {"files.f": "".join(f"{name}\n" for name in rtl), "design.toml": design_toml(portable)}
     texts["information.txt"] = "".join(
         f"{tail} {first} {last}\n"
         for tail, ranges in enumerate(information_ranges(design))
         for first, last in ranges
     )
-    hls = {f"hls/{name}": content for name, content in hls_files(design).items()}
     golden = {
         f"vectors/{path.name}": path.read_bytes()
         for path in sorted(vectors.folder.iterdir())

@@ -3,13 +3,12 @@
 from dataclasses import astuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
 from fxmodel.formats import SCALE_BITS, scale_numerator
 from fxmodel.hardware.rtl.datapath import port_constants
+from fxmodel.hardware.rtl.line.wires import find_wires
 from fxmodel.hardware.rtl.parameters import rtl_parameters
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import build_link
@@ -104,27 +103,9 @@ def _serial(design: Design) -> tuple[Constants, Tables]:
     }
 
 
-def _wires(design: Design, timing: Timing) -> tuple[np.ndarray, np.ndarray]:
-    """Each protograph edge's (delay, group, shift), row after row, and its permutation of copies."""
-    code, lift = build_link(design).code, timing.lift
-    clock, row = np.divmod(code.edge_rows, code.rows // lift)
-    copy, group = np.divmod(code.edges[:, 1], timing.groups)
-    places = np.column_stack([row, code.edges[:, 0], group, code.edges[:, 2]])
-    wires, copies = [], []
-    for place in np.unique(places, axis=0):
-        own = (places == place).all(axis=1)
-        left = np.zeros((lift, lift), int)
-        np.add.at(left, (clock[own], copy[own]), 1)
-        while left.any():  # parallel edges may have one shift
-            wires.append(place[1:])
-            copies.append(maximum_bipartite_matching(csr_array(left), "column"))
-            left[np.arange(lift), copies[-1]] -= 1
-    return np.array(wires), np.array(copies)
-
-
 def _line(design: Design) -> tuple[Constants, Tables]:
     timing = Timing.of(design)
-    wires, copies = _wires(design, timing)
+    wires = sorted(find_wires(build_link(design).code, timing.lift), key=lambda wire: wire.row)
     constants = [
         ("GROUPS", timing.groups, "G: columns of the protograph"),
         ("LIFT", timing.lift, "copies of each of its rows and columns"),
@@ -133,7 +114,10 @@ def _line(design: Design) -> tuple[Constants, Tables]:
         ("DETECTOR_CLOCKS", DETECTOR_DELAY, "until the detector's output can be read"),
         ("PASS_CLOCKS", timing.clocks, "P"),
     ]
-    return constants, {"Wire WIRE_TABLE[WIRES]": wires, "int WIRE_COPIES[WIRES][LIFT]": copies}
+    return constants, {
+        "Wire WIRE_TABLE[WIRES]": np.array([(w.delay, w.group, w.shift) for w in wires]),
+        "int WIRE_COPIES[WIRES][LIFT]": np.array([wire.copies for wire in wires]),
+    }
 
 
 _DATAPATHS = {"serial": _serial, "line": _line}

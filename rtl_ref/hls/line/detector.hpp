@@ -13,6 +13,8 @@
 namespace fx {
 
 constexpr int GROUP_STEPS = STEPS / GROUPS;  // S
+// An input beat writes so many steps of one segment at once.
+constexpr int SAMPLE_BANKS = IN_SYMBOLS < GROUP_STEPS ? IN_SYMBOLS : GROUP_STEPS;
 
 // A word for each segment. They are sent group by group, and then lane by lane.
 template <class T> using Segments = Vector<Lanes<T>, GROUPS>;
@@ -41,14 +43,15 @@ struct Detector {
   };
 
   Lanes<Symbol> samples[GROUPS][GROUP_STEPS];
-  Lanes<Metrics> alphas[GROUPS][GROUP_STEPS], betas[GROUPS][GROUP_STEPS];  // on both sides of a step
+  Lanes<Metrics> alphas[GROUPS][GROUP_STEPS];  // alpha[k], as the last forward pass left it
+  Lanes<Metrics> betas[GROUPS][GROUP_STEPS];   // beta[k + 1], likewise
   Segments<Metrics> alpha, beta;  // as far as the last pass that way has come
   Segments<Symbol> preceding;     // c[-1]
   Segments<Prior> held;           // the prior that a step read first
 
   Detector() {
 #pragma HLS array_partition variable=samples type=complete dim=1
-#pragma HLS array_partition variable=samples type=cyclic factor=IN_SYMBOLS dim=2
+#pragma HLS array_partition variable=samples type=cyclic factor=SAMPLE_BANKS dim=2
 #pragma HLS array_partition variable=alphas type=complete dim=1
 #pragma HLS array_partition variable=betas type=complete dim=1
   }
