@@ -102,4 +102,6 @@ def test_the_bench_passes_the_hls_top_in_its_wrapper_with_beats_in_pieces(
     rtl = [f"-D{name}={sizes[name]}" for name in ("IN_PIECE_BITS", "OUT_PIECE_BITS")]
     rtl += ["hls/fx_receiver_vitis.sv", "vitis_stand_in.sv", str(tmp_path / "vitis_stand_in.cpp")]
     status, output = run(tmp_path, "make", "verilator", f"RTL={' '.join(rtl)}")
-    assert status == 0 and f"PASS: {len(read_vectors(tmp_path / 'vectors').frames)} frames" in output
+    assert (
+        status == 0 and f"PASS: {len(read_vectors(tmp_path / 'vectors').frames)} frames" in output
+    )
