@@ -10,6 +10,7 @@ from fxmodel.formats import SCALE_BITS, scale_numerator
 from fxmodel.hardware.rtl.datapath import port_constants
 from fxmodel.hardware.rtl.line.wires import find_wires
 from fxmodel.hardware.rtl.parameters import rtl_parameters
+from fxmodel.hardware.rtl.serial.parameters import check_metrics
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import build_link
 from fxmodel.receiver.ring import DETECTOR_DELAY, Timing
@@ -86,6 +87,7 @@ def _shared(design: Design) -> tuple[Constants, Tables]:
 
 
 def _serial(design: Design) -> tuple[Constants, Tables]:
+    check_metrics(design)
     link, widths = build_link(design), derive_widths(design)
     code, points = link.code, link.constellation
     factors = points.factors.reshape(-1, 3).astype(int)

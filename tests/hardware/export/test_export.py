@@ -226,7 +226,7 @@ def test_the_page_of_a_line_rate_design_has_its_beats_and_settings(tmp_path):
     page = (tmp_path / "README.md").read_text("utf-8")
     assert "| `m_axis_tdata` | 280 | 5 circulant column(s) of 56 bits" in page
     assert re.findall(r"(?m)^\| (\d+:\d+) \|", page) == ["15:0", "31:16", "63:48"]
-    assert "in LSBs | 0 to 15 |" in page and "penalty_180" not in page and "early stop" not in page
+    assert "in LSBs | 0 to 15 (" in page and "penalty_180" not in page and "early stop" not in page
 
 
 def test_nothing_of_the_users_is_replaced(cli, tmp_path, monkeypatch):
@@ -257,6 +257,7 @@ def test_a_failure_leaves_the_earlier_export(cli, tmp_path, monkeypatch):
     before = contents(tmp_path)
     words = ["export", "tiny", "--out", tmp_path / "out"]
     assert "has no RTL" in cli.error(*words, "--set", "link.modulation=8psk")
+    assert "has no hardware" in cli.error(*words, "--set", "receiver.metrics=pairs")
     assert "another design" in cli.error(*words, "--vectors", tmp_path / "out" / "vectors")
     monkeypatch.setattr(export, "_contents", lambda *_: {"a": b"", "a/b": b""})
     with pytest.raises(FxError, match="cannot write"):

@@ -122,7 +122,6 @@ def plant(tmp_path, monkeypatch):
     [
         ("check_node.hpp", "min2 = min1;", "", r"position 0, column \d+, lane \d+: total is"),
         ("receiver.hpp", "BITS), SAMPLE_MAX);", "BITS), SAMPLE_MAX + 1);", "total is"),
-        ("receiver.hpp", "beat.write(out);", "beat.set_bit(95, 1); beat.write(out);", "padding"),
         ("syndrome.hpp", "(last || ahead == 0)", "true", "checks_held is 0, expected 1"),
         ("receiver.hpp", "if (window.is_present(0))", "if (false)", "positions put out is 0"),
         ("receiver.hpp", "if (phase == Phase::DRAINING) {", "if (false) {", "broke off"),
@@ -135,6 +134,12 @@ def test_a_planted_fault_is_named(plant, name, old, new, message):
     plant(name, old, new)
     result = simulate_hls(load_design("tiny-line" if "line/" in name else "tiny"), "plain")
     assert result.mismatches and re.search(message, result.first_mismatch)
+
+
+def test_padding_must_be_zero(plant):
+    plant("receiver.hpp", "beat.write(out);", "beat.set_bit(79, 1); beat.write(out);")
+    result = simulate_hls(load_design("tiny", {"format.total_bits": 6}), "plain")
+    assert "a bit of padding is 1" in result.first_mismatch
 
 
 def test_last_may_come_early_and_a_block_code_needs_none(plant):
@@ -188,6 +193,7 @@ def test_given_vectors_and_headers_are_used(cli, tmp_path):
 def test_bad_input_is_refused_by_name(cli, tmp_path):
     assert "no ap_int.h in it" in cli.error("hls", "tiny", "--include", tmp_path)
     assert "no headers" in cli.error("hls", "tiny", "--library", "plain", "--include", tmp_path)
+    assert "has no hardware" in cli.error("hls", "tiny", "--set", "receiver.metrics=pairs")
     assert "no fixed-point form" in cli.error("hls", "tiny", "--set", "link.modulation=8psk")
     with pytest.raises(FxError, match="unknown library"):
         simulate_hls(load_design("tiny"), "sc_int")

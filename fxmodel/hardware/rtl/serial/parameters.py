@@ -31,7 +31,17 @@ class SerialParameters(RtlParameters):
     schedule: Schedule
 
 
+def check_metrics(design: Design) -> None:
+    """For the RTL and the HLS alike."""
+    if design.receiver.metrics == "pairs":
+        raise FxError(
+            'receiver.metrics = "pairs" has no hardware in the serial datapath; '
+            'use "states", or receiver.datapath = "line"'
+        )
+
+
 def check_serial(design: Design) -> None:
+    check_metrics(design)
     if design.link.modulation not in ("qpsk", "16qam"):
         raise FxError(
             f'link.modulation = "{design.link.modulation}" has no RTL; use "qpsk" or "16qam"'
