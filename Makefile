@@ -105,10 +105,10 @@ lint: setup $(VENV)/.extra-dev ## ruff, mypy, import order and Verilator's lint
 formal: setup $(VENV)/.extra-synth ## prove the arithmetic cells and the handshakes
 	@$(SIGNOFF)formal $(ARGS)
 
-coverage: setup ## measure how much of the RTL the golden vectors reach
+coverage: setup ## measure how much of the RTL and of its promises `sim` reaches
 	@$(SIGNOFF)coverage $(ARGS)
 
-mutants: setup ## plant faults in the RTL and see each one caught
+mutants: setup $(VENV)/.extra-synth ## draw faults in the RTL by seed, and count those caught
 	@$(SIGNOFF)mutants $(ARGS)
 
 wheel: setup $(VENV)/.extra-dev ## build sdist and wheel, and try them in a new environment

@@ -101,6 +101,10 @@ class Bench:
         report = self.report | {"end_ns": int(get_sim_time("ns"))}
         Path(self.job["report"]).write_text(json.dumps(report))
 
+    def note(self, remark: str) -> None:
+        """Something that the designer should know, and that is no mismatch."""
+        self.report["notes"] = sorted({remark, *self.report.get("notes", ())})
+
     def fail(self, message: str, count: int = 1) -> NoReturn:
         if not self.report["mismatches"]:
             self.report |= {"mismatches": count, "first_mismatch": message}

@@ -1,208 +1,233 @@
-"""The whole receiver through its AXI4-Stream ports: at full speed, with gaps, and under resets."""
+"""The whole receiver through its AXI4-Stream ports. docs/verification.md lists the scenes."""
 
+import json
 import logging
-from collections import deque
-from collections.abc import Sequence
-from typing import Any
+import random
+from dataclasses import replace
+from pathlib import Path
 
 import cocotb
-from cocotb.simtime import get_sim_time
-from cocotb.triggers import ClockCycles, Event, FallingEdge, ReadOnly, Timer
+import numpy as np
+from cocotb.triggers import SimTimeoutError, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
-from fxmodel.cocotb_tb.bench import PERIOD_NS, Bench, bench, pack, unpack
+from fxmodel.cocotb_tb.bench import PERIOD_NS, Bench, bench, unpack
+from fxmodel.cocotb_tb.player import FOREVER, Pace, Player, Scene, Take, takes_of
 
 from fxmodel.hardware.rtl import tuser
-from fxmodel.hardware.vectors.stored import Frame
+from fxmodel.hardware.vectors.stored import VectorSet, read_vectors
 
-_UNKNOWN_DATA = 3
-_FAULTS = {  # by fault_o of fx_receiver_bench.sv
-    1: "hang: no beat in or out for {patience} clocks",
-    2: "s_axis_tready or m_axis_tvalid is X or Z",
-    4: "the output changed while it waited for m_axis_tready",
-}
-_ALL_FIELDS = (1 << tuser.BITS) - 1
+_WINDOW, _ITERATIONS, _FLAGS = (tuser.FIELDS[name] for name in ("window", "iterations", "flags"))
+_GROUP = 6  # frames that share a pace
 
 
-class Streams:
-    """Owns the source, the sink and the queue of output beats that are due."""
+def _with(take: Take, field: tuser.Field, value: int) -> Take:
+    return replace(take, settings=take.settings ^ (field.of(take.settings) ^ value) << field.lsb)
 
-    def __init__(self, tb: Bench) -> None:
-        self.tb, self.dut = tb, tb.dut
-        self.random = tb.random
-        self.symbols = tb.vectors.words("receiver_input")
-        self.expected = tb.vectors.words("receiver_expected")
-        self.fields = tb.vectors.fields("receiver_expected")
-        self.columns = tb.rtl["OUT_COLUMNS"]  # in a beat
-        self.lanes = [field for field in self.fields if field.name in ("decision", "total")]
-        self.marks_lsb = self.fields[-3].lsb  # of {tlast, tuser} in a line
-        self.due: deque[tuple[Frame, int]] = deque()
-        self.moved = Event()
-        self.marks: list[tuple[int, ...]] = []  # the counters at each position's first beat
-        logging.getLogger(f"cocotb.{self.dut._name}").setLevel(logging.ERROR)
-        inward, outward = (
-            AxiStreamBus.from_prefix(self.dut, side) for side in ("s_axis", "m_axis")
+
+class Plan:
+    """The scenes for one vector set. They follow from the set alone, so a run can be repeated."""
+
+    def __init__(self, player: Player, vectors: VectorSet, label: str = "frame") -> None:
+        self.player, self.tb, self.vectors = player, player.tb, vectors
+        self.random = random.Random(vectors.manifest["sha256"])
+        player.random = np.random.default_rng(self.random.getrandbits(64))
+        takes, frames = takes_of(vectors, self.tb.rtl, label), vectors.frames
+        self.steady = [take for take in takes if frames[take.index].steady]
+        self.others = [take for take in takes if not frames[take.index].steady]
+        self.probes = [take for take in takes if frames[take.index].case == "probe"]
+        telling = [take for take in self.others if take.expected[:, :-1].any()]
+        self.quick = sorted(telling or self.others or takes, key=self._work)[:4]
+        self.stop = 1  # clocks, roughly
+
+    def _work(self, take: Take) -> int:
+        window = min(_WINDOW.of(take.settings), self.tb.job["max_window"]) or 1
+        stops = take.positions + window + self.tb.shape["memory"]
+        return take.positions + stops * max(_ITERATIONS.of(take.settings), 1)
+
+    def _varied(self, take: Take) -> Take:
+        """The same frame, said in another of the ways that the ports allow."""
+        last = len(take.data) - self.player.in_beats
+        used = np.flatnonzero(take.data[last:].any(axis=1))
+        take = replace(take, data=take.data[: last + 1 + (used[-1] if len(used) else 0)])
+        if not self.tb.job["coupled"] and len(take.data) == self.player.in_beats:
+            take = replace(take, has_last=self.random.random() < 0.5)
+        if _WINDOW.of(take.settings) == self.tb.job["max_window"] and self.random.random() < 0.5:
+            take = _with(take, _WINDOW, self.tb.job["max_window"] + 1)
+        if not self.tb.job["own"]:  # which may count on the zeros that a sender is asked for
+            spare = self.random.getrandbits(_FLAGS.bits) >> len(tuser.FLAGS) << len(tuser.FLAGS)
+            take = _with(take, _FLAGS, _FLAGS.of(take.settings) | spare)
+        return take
+
+    def _paces(self, kind: int) -> tuple[Pace, Pace]:
+        """Full speed, then both sides uneven, a slow sink, a slow source, and both in bursts."""
+        uneven, slow = Pace(0.1, 0.2, 2 * self.stop), Pace(0.6, 0.6, 3 * self.stop)
+        bursts = Pace(0, 1, self.stop)
+        paces = [(Pace(), Pace()), (uneven, uneven), (Pace(), slow), (slow, Pace()), (bursts,) * 2]
+        return paces[kind % len(paces)]
+
+    async def power_up(self) -> None:
+        """The shortest reset that may be relied on, half a position, and another."""
+        half = self.player.in_beats // 2 + 1, 0
+        hold = int(self.tb.job["own"])
+        await self.player.play(Scene(self.quick[:1], hold=hold, beats=half, reset=True))
+
+    async def measure(self) -> None:
+        """Steady state is from the first position put out to the last that left a full window."""
+        player, tb, marks = self.player, self.tb, []
+        names, first = ("cycles", "decoding", "issuing"), len(self.steady[0].expected)
+
+        async def mark() -> None:
+            while True:
+                await player.dut.beats_out_o.value_change
+                beats = player.read("beats_out")
+                if beats and (beats - 1) % player.out_beats == 0:
+                    marks.append([player.read(name) for name in names])
+                if beats == first:
+                    tb.report["frame_clocks"] = player.read("cycles")
+
+        marking = cocotb.start_soon(mark())
+        try:
+            await player.play(Scene(self.steady, linger=1))
+        finally:
+            marking.cancel()
+        window = self.vectors.manifest["design"]["receiver"]["window"]
+        full = len(marks) - (window + tb.shape["memory"] - 1)
+        tb.report["latency_clocks"] = marks[0][0]
+        if full > 1:
+            clocks, decoding, issuing = np.subtract(marks[full - 1], marks[0]).tolist()
+            tb.report["info_bits_per_clock"] = (full - 1) * tb.shape["information_bits"] / clocks
+            tb.report["decoder_utilisation"] = issuing / decoding if decoding else None
+
+    async def calibrate(self) -> None:
+        await self.player.play(Scene(self.quick[:1]))
+        self.stop = self.player.read("cycles") // self.quick[0].positions + 1
+
+    async def streams(self, rounds: int) -> None:
+        """Every frame once a round, back to back: first in the set's order, then shuffled."""
+        takes = list(self.others)
+        for turn in range(rounds):
+            for start in range(0, len(takes), _GROUP):
+                group = [self._varied(take) for take in takes[start : start + _GROUP]]
+                # A run of several rounds has one at full speed, where frames follow most closely.
+                kind = 0 if rounds > 1 and not turn else 1 + turn + start // _GROUP
+                await self.player.play(Scene(group, *self._paces(kind)))
+            self.random.shuffle(takes)
+
+    async def _reset(self, doomed: Scene, turn: int) -> None:
+        """Cut a scene short, and check a frame after it. A pause first lets leftovers surface."""
+        await self.player.play(replace(doomed, reset=True))
+        hold, pause = [(0, 0), (0, 2 * self.stop), (2, 0), (0, 3)][turn % 4]
+        witness = self._varied(self.random.choice(self.quick))
+        await self.player.play(Scene([witness], Pace(first=pause), hold=hold))
+
+    async def resets(self, spread: int) -> None:
+        """One in each state that the ports show and each of the controller's, and `spread` more."""
+        player, one, other = self.player, *(self.quick * 2)[:2]
+        ins, outs, stuck = player.in_beats, player.out_beats, Pace(first=FOREVER)
+        filled = replace(one, data=one.data[:1], expected=one.expected[:0])  # no beat is awaited
+        doomed = [
+            Scene([filled], beats=(1, 0), linger=min(2, ins // 4)),
+            Scene([one, other], beats=(ins - 1, 0)),
+            Scene(
+                [one, other, one], sink=stuck, beats=(0, 0), linger=4 * self.stop * one.positions
+            ),
+            Scene([one, other], beats=(len(one.data), 0), linger=1),
+            Scene([one, other], beats=(0, (outs + 1) // 2)),
+            Scene([one, other], beats=(0, len(one.expected) - 1)),
+            Scene([], beats=(0, 0), linger=2),
+        ]
+        if spread:
+            longer = [take for take in self.others if take.positions > 1] or self.quick
+            takes = [self._varied(take) for take in (*sorted(longer, key=self._work)[:2], one)]
+            await player.play(Scene(takes))
+            span, states = player.read("cycles"), self.tb.job["states"]
+            for index in range(spread):
+                linger = int(span * (index + self.random.random()) / spread)
+                state = index // 2 % states if states and index % 2 else None
+                doomed.append(Scene(takes, beats=(0, 0), linger=linger, state=state))
+        for turn, scene in enumerate(doomed):
+            await self._reset(scene, turn)
+
+    async def silences(self, bits: range) -> None:
+        """Iteration counts that are too long to wait for must not end as soon as a count of 2."""
+        player = self.player
+        for probe in self.probes:
+            await player.play(Scene([probe], hold=1, reset=True))
+            linger = player.read("latency") + 8
+            for count in (extra + (1 << bit) for bit in bits for extra in (0, 2)):
+                take = _with(probe, _ITERATIONS, count)
+                silent = replace(take, expected=take.expected[:0])
+                scene = Scene([silent], hold=1, beats=(1, 0), linger=linger, reset=True)
+                player.start(scene)
+                fault = await player.end(scene)
+                if fault == "extra":
+                    return self._judge_early(take, count)
+                player.judge(scene, fault)
+
+    def _judge_early(self, take: Take, count: int) -> None:
+        """A designer's own RTL may be that quick, if it is right."""
+        from fxmodel.hardware.vectors.drawn import first_totals
+
+        where = f"{take.where} with {count} iterations"
+        if not self.tb.job["own"]:
+            self.tb.fail(f"{where}: its output came as soon as with 2")
+        totals = first_totals(self.vectors, take.index, iterations=count)
+        lanes, bits = self.tb.shape["lanes"], self.tb.shape["total_bits"]
+        seen = unpack(self.player.dut.out_o.value, bits, lanes, lanes, signed=True)
+        self.tb.compare(f"{where}, position 0, column 0", "total", seen, totals[0].tolist())
+
+    async def with_library(self) -> None:
+        """One frame by cocotbext-axi, whose idea of the protocol owes nothing to this bench's."""
+        dut, take = self.tb.dut, self.quick[0]
+        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
+        source, sink = (
+            end(AxiStreamBus.from_prefix(dut, side), dut.clk_i, byte_lanes=1)
+            for end, side in ((AxiStreamSource, "s_axis"), (AxiStreamSink, "m_axis"))
         )
-        self.source = AxiStreamSource(inward, self.dut.source_clk_o, self.dut.rst_i, byte_lanes=1)
-        self.sink = AxiStreamSink(outward, self.dut.sink_clk_o, self.dut.rst_i, byte_lanes=1)
-        cocotb.start_soon(self._check_beats())
-        cocotb.start_soon(self._watch_faults())
-
-    def _where(self, offset: int = 0) -> str:
-        if not self.due:
-            return "after the last frame"
-        frame, line = self.due[0]
-        position, column = divmod(line + offset - frame.outputs.start, self.tb.shape["columns"])
-        index = self.tb.vectors.frames.index(frame)
-        return f"frame {index} ({frame.case}), position {position}, column {column}"
-
-    def _check(self, seen: Any) -> None:
-        if not self.due:
-            self.tb.fail("an output beat came after the last frame")
-        lines = self.expected[self.due[0][1] : self.due[0][1] + self.columns]
-        column_bits, data_bits = self.lanes[-1].end, self.tb.rtl["OUT_DATA_BITS"]
-        expected = pack(lines, column_bits) | lines[-1] >> self.marks_lsb << data_bits
-        if isinstance(seen, int) and seen == expected:
-            self.tb.report["compared"] += 2 * self.columns * self.tb.shape["lanes"] + 3
-            return
-        form = f"0{data_bits + 3}b"
-        words = format(seen, form) if isinstance(seen, int) else seen, format(expected, form)
-
-        def compare(column: int, name: str, *layout: Any) -> None:
-            self.tb.compare(self._where(column), name, *(unpack(word, *layout) for word in words))
-
-        for column in range(self.columns):
-            for field in self.lanes[::-1]:
-                lsb = column * column_bits + field.lsb
-                compare(column, field.name, field.bits, field.count, lsb, field.signed)
-        if padding := data_bits - self.columns * column_bits:
-            compare(column, "padding", padding, 1, data_bits - padding)
-        for place, field in enumerate(self.fields[-3:]):
-            compare(column, field.name, 1, 1, data_bits + place)
-
-    async def _check_beats(self) -> None:
-        counters = self.dut.cycles_o, self.dut.decoding_o, self.dut.issuing_o
-        while True:
-            self._check((await self.sink.recv(compact=False)).tdata[0])
-            frame, line = self.due.popleft()
-            if line % self.tb.shape["columns"] == 0:
-                self.marks.append(tuple(int(counter.value) for counter in counters))
-            if line == frame.outputs.stop - self.columns:
-                self.tb.report.setdefault("frame_clocks", int(self.dut.cycles_o.value))
-            self.moved.set()
-
-    async def _watch_faults(self) -> None:
-        while True:
-            await self.dut.fault_o.value_change
-            await ReadOnly()
-            fault = int(self.dut.fault_o.value)
-            if fault == _UNKNOWN_DATA:
-                self._check(self.dut.m_axis_tdata.value)
-            elif fault:
-                self.tb.fail(f"{self._where()}: {_FAULTS[fault].format(**self.tb.job)}")
-
-    async def reset(self) -> None:
-        await FallingEdge(self.dut.clk_i)
-        await Timer(1, "ns")  # let source and sink finish this edge
-        self.source.clear()
-        self.due.clear()
-        self.marks.clear()
-        self.dut.rst_i.value = 1
-        await FallingEdge(self.dut.clk_i)
-        self.dut.rst_i.value = 0
-
-    def send(self, frames: Sequence[Frame], cut: bool = False) -> None:
-        """Queue frames back to back. Only a frame's first beat has its true settings.
-
-        `cut` leaves out the zeros that end a frame, for the receiver to fill in.
-        """
-        count, bits = self.tb.rtl["IN_SYMBOLS"], 2 * self.tb.shape["sample_bits"]
-        for frame in frames:
-            symbols = self.symbols[frame.inputs]
-            beats = [
-                pack(symbols[start : start + count], bits)
-                for start in range(0, len(symbols), count)
-            ]
-            while cut and not beats[-1]:
-                beats.pop()
-            word, window = frame.tuser, tuser.FIELDS["window"]
-            if not frame.steady and window.of(word) == self.tb.job["max_window"]:
-                # What a window past the largest clamps to depends on the build, so no file asks it.
-                word += self.random.choice((1, 1 << window.bits - 1)) << window.lsb
-            self.source.send_nowait(AxiStreamFrame(beats, tuser=[word, word ^ _ALL_FIELDS]))
-            lines = range(frame.outputs.start, frame.outputs.stop, self.columns)
-            self.due.extend((frame, line) for line in lines)
-
-    async def until(self, left: int = 0) -> None:
-        """Wait until only so many output beats are due."""
-        while len(self.due) > left:
-            self.moved.clear()
-            await self.moved.wait()
-
-    async def disturb(self, port: Any, clock: Any, beats: int, longest: int) -> None:
-        """Pause a port for a few clocks at a time, and once in some `beats` for up to `longest`."""
-        while True:
-            run = self.random.choice((1, 1, 2, 5, max(beats // 8, 1)))
-            await ClockCycles(clock, run)
-            rare = self.random.random() < run / beats
-            port.pause = True
-            await clock.rising_edge
-            await Timer(PERIOD_NS * self.random.randint(1, longest if rare else 3) - 1, "ns")
-            port.pause = False
+        await dut.clk_i.falling_edge
+        self.tb.drive(direct_i=1)
+        beats = [int.from_bytes(beat.tobytes(), "little") for beat in take.data]
+        source.send_nowait(AxiStreamFrame(beats, tuser=[take.settings, 0]))
+        patience = self.player.patience(Scene([take])) + len(beats)
+        for beat in range(len(take.expected)):
+            try:
+                word = await with_timeout(sink.recv(compact=False), PERIOD_NS * patience, "ns")
+            except SimTimeoutError:
+                self.tb.fail(f"{take.where}: hang: no beat for cocotbext-axi in {patience} clocks")
+            self.player.compare(take, beat, f"{word.tdata[0]:0{len(dut.m_axis_tdata)}b}")
 
 
-def _measure(tb: Bench, marks: Sequence[tuple[int, ...]]) -> None:
-    """Steady state is from the first position put out to the last that left a full window."""
-    window = tb.vectors.manifest["design"]["receiver"]["window"]
-    full = len(marks) - (window + tb.shape["memory"] - 1)
-    tb.report["latency_clocks"] = marks[0][0]
-    if full > 1:
-        clocks, decoding, issuing = (b - a for a, b in zip(marks[0], marks[full - 1], strict=True))
-        tb.report["info_bits_per_clock"] = (full - 1) * tb.shape["information_bits"] / clocks
-        tb.report["decoder_utilisation"] = issuing / decoding if decoding else None
-
-
-async def _with_gaps_and_resets(streams: Streams, frames: Sequence[Frame], stop: int) -> None:
-    dut, shape = streams.dut, streams.tb.shape
-    beats = shape["symbols"] // streams.tb.rtl["IN_SYMBOLS"]
-    out_beats = shape["columns"] // streams.columns
-    cocotb.start_soon(streams.disturb(streams.source, dut.source_clk_o, 6 * beats, 2 * stop))
-    cocotb.start_soon(streams.disturb(streams.sink, dut.sink_clk_o, 3 * out_beats, 3 * stop))
-    streams.send(frames)
-    await streams.until()
-
-    # The resets fall in mid-output, and then at moments spread over the work on a frame.
-    witness, victim = frames[-2:]
-    resets, first_out_ns = streams.tb.job["resets"], 0
-    streams.send([victim])
-    await streams.until(len(streams.due) - (out_beats + 1) // 2)
-    for index in range(resets):
-        await streams.reset()
-        began_ns = get_sim_time("ns")
-        streams.send([witness, victim])
-        await streams.until(len(streams.due) - out_beats)
-        first_out_ns = first_out_ns or int(get_sim_time("ns") - began_ns)
-        await Timer(first_out_ns * (index + streams.random.random()) // resets + 1, "ns")
-    await streams.reset()
-    streams.send([witness], streams.tb.job["cut_frames"])
-    await streams.until()
+async def run_scenes(player: Player) -> Plan:
+    job = player.tb.job
+    plan = Plan(player, player.tb.vectors)
+    await plan.power_up()
+    if plan.steady:
+        await plan.measure()
+    plans = (
+        [(plan, 1, job["resets"] * ("hardware" in plan.vectors.manifest))] if plan.others else []
+    )
+    if job["directed"]:
+        directed = Plan(player, read_vectors(job["directed"]), "directed frame")
+        plans.append((directed, job["rounds"], job["resets"]))
+    for chosen, rounds, spread in plans:
+        await chosen.calibrate()
+        await chosen.streams(rounds)
+        if chosen is plans[-1][0]:
+            await chosen.resets(spread)
+    # Nothing more may come.
+    await player.play(Scene([], linger=2 * max(plan.stop, player.read("latency"))))
+    if job["directed"]:
+        await directed.silences(range(3, _ITERATIONS.bits))
+    await player.play(Scene([], hold=1, linger=1))
+    return plan
 
 
 @bench
 async def receiver(tb: Bench) -> None:
-    dut, frames = tb.dut, tb.vectors.frames
-    dut.patience_i.value = tb.job["patience"]
-    await tb.power_up("s_axis_tvalid", "m_axis_tready")
-    streams = Streams(tb)
-
-    streams.send(frames[:1])
-    await ClockCycles(dut.source_clk_o, tb.shape["symbols"] // tb.rtl["IN_SYMBOLS"] // 2 + 2)
-    await streams.reset()
-
-    streams.send([frame for frame in frames if frame.steady])
-    await streams.until()
-    _measure(tb, streams.marks)
-
-    stop = min(streams.marks[-1][0] // len(streams.marks), tb.job["patience"] // 4) + 1
-    if others := [frame for frame in frames if not frame.steady]:
-        await _with_gaps_and_resets(streams, others, stop)
-    await Timer(PERIOD_NS * stop, "ns")  # nothing more may come
+    player = Player(tb)
+    tb.start_clock()
+    plan = await run_scenes(player)
+    if plan.others:
+        await plan.with_library()
+    if tb.job["log"]:
+        Path(tb.job["log"]).write_text(json.dumps(player.log))

@@ -4,6 +4,7 @@ resets. The first difference is named, and the exit status is then 1."""
 import argparse
 import logging
 import os
+import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -13,12 +14,17 @@ from pathlib import Path
 from fxmodel.cli.checking import add_design_or_vectors, design_or_vectors
 from fxmodel.cli.common import print_json, warn
 from fxmodel.design.spec import Design
+from fxmodel.errors import FxError
 from fxmodel.hardware.rtl.parameters import TOP
-from fxmodel.hardware.sim.benches import BLOCKS, BenchResult, SimResult, simulate, suspect_files
+from fxmodel.hardware.sim.benches import BLOCKS, BenchResult, SimResult, simulate
 from fxmodel.hardware.sim.simulators import SIMULATORS
+from fxmodel.hardware.sim.soak import SoakResult, soak
+from fxmodel.hardware.sim.suspects import suspect_files
 from fxmodel.hardware.tools.cache import SLOW_STEPS
+from fxmodel.hardware.vectors.stored import read_vectors
 
 _WAVES = Path("build") / "waves"
+_REPLAY = Path("build") / "soak"
 _FIGURES = (
     "info_bits_per_clock",
     "latency_clocks",
@@ -61,6 +67,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--top", default=TOP, metavar="NAME", help=f"its top module (default: {TOP})"
+    )
+    parser.add_argument(
+        "--random",
+        type=int,
+        metavar="N",
+        help="soak the whole receiver with N constrained-random frames instead",
+    )
+    parser.add_argument("--seed", type=int, help="of those frames (default: 1)")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help=f"where a soak that fails leaves a vector set to replay (default: {_REPLAY})",
     )
 
 
@@ -114,24 +133,45 @@ def _print_suspects(result: SimResult, design: Design) -> None:
         print(f"in every failing bench and a passing one: {', '.join(others)}", file=sys.stderr)
 
 
+def _simulate(args: argparse.Namespace, design: Design, waves: Path | None) -> SimResult:
+    own = {"rtl": args.rtl, "top": args.top, "waves": waves}
+    if args.random is None:
+        shown = (lambda bench: None) if args.json else _print_bench
+        return simulate(design, args.sim, args.vectors, blocks=args.block, on_result=shown, **own)
+
+    def progress(frames: int) -> None:
+        if not args.json:
+            print(f"{frames} of {args.random} frames ok", flush=True)
+
+    seed = 1 if args.seed is None else args.seed
+    replay = args.out or _REPLAY
+    return soak(design, args.random, seed, replay, args.sim, on_progress=progress, **own)
+
+
+def _print_replay(args: argparse.Namespace, folder: Path) -> None:
+    words = ["fxmodel", "sim", "--vectors", folder, "--sim", args.sim]
+    words += ["--top", args.top, "--rtl", *args.rtl] if args.rtl else []
+    print(f"to replay it: {shlex.join(map(str, words))}", file=sys.stderr)
+
+
 def run(args: argparse.Namespace) -> int:
+    if args.random is None and (args.seed is not None or args.out):
+        raise FxError("--seed and --out are for a soak; give --random N too")
+    if args.random is not None and (args.vectors or set(args.block) - {"receiver"}):
+        raise FxError(
+            "--random draws frames for the whole receiver; leave out --vectors and --block"
+        )
     design = design_or_vectors(args)
     traced = args.waves or os.environ.get("WAVES", "").lower() in ("1", "yes", "true", "on")
     if not args.json:
         print(f"{design.name} on {args.sim}", flush=True)
     with nullcontext() if args.json else _showing_slow_steps():
-        result = simulate(
-            design,
-            args.sim,
-            args.vectors,
-            blocks=args.block,
-            rtl=args.rtl,
-            top=args.top,
-            waves=_WAVES if traced else None,
-            on_result=(lambda bench: None) if args.json else _print_bench,
-        )
+        result = _simulate(args, design, _WAVES if traced else None)
+    replay = result.replay if isinstance(result, SoakResult) else None
     if args.json:
         totals = {key: getattr(result, key) for key in ("compared", "mismatches", "first_mismatch")}
+        if isinstance(result, SoakResult):
+            totals |= {"frames": result.frames, "replay": replay and str(replay)}
         figures = {name: getattr(result.benches[-1], name) for name in _FIGURES}
         benches = [
             {key: value for key, value in asdict(bench).items() if key not in _FIGURES}
@@ -142,10 +182,12 @@ def run(args: argparse.Namespace) -> int:
         )
     else:
         _print_summary(result)
-    if design.max_window > design.receiver.window:
+    for note in result.benches[-1].notes:
+        warn(f"{note}; see the ports in docs/rtl.md")
+    if args.vectors and read_vectors(args.vectors).design.max_window < design.max_window:
         warn(
             f"no frame had a window above {design.receiver.window}; to check the rest of this "
-            f"build, run again with --set receiver.window={design.max_window}"
+            "build, run again without --vectors"
         )
     if traced:
         _print_traces(result)
@@ -153,4 +195,6 @@ def run(args: argparse.Namespace) -> int:
         print(f"fxmodel: first mismatch: {result.first_mismatch}", file=sys.stderr)
         if not args.rtl:
             _print_suspects(result, design)
+    if replay:
+        _print_replay(args, replay)
     return int(result.mismatches > 0)

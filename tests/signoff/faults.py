@@ -1,6 +1,14 @@
-"""The faults that `python -m signoff.mutants` plants: at least one in every RTL module."""
+"""A few faults that are planted by name: one for each block's bench, and one of each kind that has
+passed the benches before. They guard the benches against regression; `mutants.py` scores them."""
 
 from dataclasses import dataclass
+
+from fxmodel.errors import FxError
+from fxmodel.hardware.rtl.parameters import TOP, reference_files
+from fxmodel.hardware.sim.benches import run_benches
+from fxmodel.hardware.sim.simulators import Build
+from fxmodel.hardware.vectors.golden import cached_vectors
+from signoff.variants import variant
 
 
 @dataclass(frozen=True)
@@ -10,149 +18,62 @@ class Fault:
     right: str  # text that the module has just once
     wrong: str
     design: str = "tiny"  # of variants.py
-    bench: str = "receiver"
 
 
 # fmt: off
-FAULTS = (
-    # Arithmetic
-    Fault("saturate", "the most negative code comes out",
-          "below ? -LIMIT", "below ? ~LIMIT"),
-    Fault("rescale", "negative halves round up",
-          "FINE_BITS'(127)", "FINE_BITS'(128)", "narrow"),
-    Fault("correct", "halves round down",
-          "BIAS = 128", "BIAS = 127", "narrow"),
-    Fault("correct", "a negative value is one too small",
-          "FINE_BITS'(BIAS + SCALE)", "FINE_BITS'(BIAS)"),
-    Fault("correct", "the largest size wraps",
-          "|size[BITS-1:SIZE_BITS] ? '1 : ", ""),
-    Fault("two_min", "a tie loses the second minimum",
-          "b_min1 < a_min2 ?", "b_min1 < a_min2 && b_min1 != a_min1 ?"),
-    Fault("two_min", "the other set's second minimum is ignored",
-          "b_min2 < a_min1 ? b_min2 : a_min1", "a_min1", "wide"),
-    Fault("message", "the least edge gets its own size",
-          "index_i == least ? min2 : min1", "min1"),
-    Fault("convolve", "one branch is missing",
-          "x_i[3] + y_i[(j+1)%4]", "x_i[2] + y_i[(j+2)%4]"),
-    Fault("rotator", "the longest shift is missing",
-          "stage < STAGES", "stage < STAGES - 1"),
-    # Detector
+IN_BLOCKS = (
     Fault("demapper", "the most negative sample is not clipped",
           "sample_1 <= BITS'(sample)",
           "sample_1 <= BITS'($signed(sample_i[axis*SAMPLE_BITS+:SAMPLE_BITS]))"),
-    Fault("demapper", "points across the quadrant's border are ignored",
-          "larger(other_beyond, own_beyond - other)", "other_beyond", "16qam"),
-    Fault("demapper", "inner bits do not turn with the quadrant",
-          "turned_4 <= turned_3", "turned_4 <= 1'b0", "16qam"),
     Fault("detector", "a new position starts from stale edge metrics",
           "reached = fresh_i ?", "reached = 1'b0 ?"),
-    Fault("detector", "the wrong lane's alpha leaves the position",
-          "metrics[LANES-1]", "metrics[LANES-2]"),
-    Fault("detector", "both slips cost the same",
-          "{OFF, OFF} : {slip2, slip1}", "{OFF, OFF} : {slip1, slip1}"),
-    Fault("trellis", "natural labels are read as Gray",
-          "NATURAL ? 2 : 3;  // the steps whose labels are 10 and 11\n"
-          "  localparam int STEP_11 = NATURAL ? 3 : 2",
-          "3;\n  localparam int STEP_11 = 2", "narrow"),
-    Fault("trellis", "an impossible state is only unlikely",
-          "OFF = BITS'(-SPREAD)", "OFF = BITS'(-SPREAD / 4)"),
     Fault("interleaver", "the prior holds the detector's own output",
           "SUM_BITS'(total) - SUM_BITS'(old_llr)", "SUM_BITS'(total)"),
-    Fault("interleaver", "a filler bit is not known",
-          "filler_6 ? {LANES{KNOWN_ZERO}}", "filler_6 ? '0", "punctured"),
-    Fault("interleaver", "a filler bit is written",
-          "put_i && !filler_p0", "put_i", "punctured"),
-    Fault("loader", "punctured columns do not start at zero",
-          "punctured ? '0 :", "punctured ? '1 :", "punctured"),
-    Fault("loader", "the last column is not loaded",
-          "ENTRY_BITS'(ENTRIES - 1)", "ENTRY_BITS'(ENTRIES - 2)", "coherent"),
-    Fault("exchange", "inner bits are loaded on every run",
-          "LOADS && fresh_i", "LOADS", "16qam"),
-    Fault("exchange", "beta does not come from the next position",
-          "<= {alpha_i, beta_i}", "<= {alpha_i, PATH_BITS'(0)}"),
-    Fault("samples", "the part of a word is chosen a clock early",
-          "word[part_2]", "word[part_1]", "coherent"),
-    # Decoder
+    Fault("rotator", "the longest shift is missing",
+          "stage < STAGES", "stage < STAGES - 1"),
     Fault("check_node", "a row's minima leak into the next",
           ".clear_i(last || rst_i)", ".clear_i(rst_i)"),
-    Fault("check_node", "reset leaves half a row behind",
-          ".clear_i(last || rst_i)", ".clear_i(last)"),
-    Fault("check_lane", "a bit outside the chain has a size",
-          "present_i[i] ? size : CERTAIN", "size"),
-    Fault("check_lane", "a bit outside the chain has a sign",
-          "present_i[i] && incoming_i", "incoming_i"),
-    Fault("decoder", "a new check position starts with stale messages",
-          "fresh_1 <= fresh_0", "fresh_1 <= 1'b0"),
-    Fault("decoder", "the pipeline is not drained",
-          "commands_q != '0 || drain_q != '0", "commands_q != '0"),
-    Fault("decoder", "it stops early although a decision changed",
-          " && !(|flipped)", "", "tiny", "decoder"),
-    Fault("decoder", "it stops early although a check failed",
-          " && !(last_4 && |syndrome_q)", "", "tiny-block"),
-    Fault("edge", "a column that is twice in a row gets one change",
-          "REPEATS && more_w4", "1'b0", "doubled"),
-    Fault("edge", "a change of message wraps",
-          "DELTA_BITS = MESSAGE_BITS + 1", "DELTA_BITS = MESSAGE_BITS"),
-    Fault("schedule", "an idle port takes part in the row",
-          "running && used && present[delay]", "running && present[delay]", "wide"),
-    Fault("schedule", "all check positions share their signs",
-          "sign_address_o <= SIGN_ADDRESS_BITS'(check_page)", "sign_address_o <= '0"),
-    Fault("bank", "a narrowed total wraps",
-          "if (SUM_BITS > TOTAL_BITS)", "if (0)", "narrow"),
-    Fault("bank", "a short total is not sign-extended",
-          "$signed(stored[z*BITS+:BITS])", "stored[z*BITS+:BITS]", "tiny-block"),
-    Fault("totals", "the bank is chosen a clock early",
-          "banks_q[i] == BANK_BITS'(b)", "read_banks_i[i] == BANK_BITS'(b)", "wide"),
-    Fault("syndrome", "the last circulant is not checked",
-          "EDGE_BITS'(EDGES - 1)", "EDGE_BITS'(EDGES - 2)"),
+    Fault("decoder", "it drains one clock too few",
+          "(drain_q)'(DRAIN_CLOCKS)", "(drain_q)'(DRAIN_CLOCKS - 1)"),
     Fault("syndrome", "the frame before counts as part of the chain",
           "running_2 && present_q[delay_2]", "running_2"),
-    Fault("syndrome", "the checks that end the chain are ignored",
-          "held_o && !(row_ends_7", "held_o && !(rounds_q == '0 && row_ends_7"),
-    # Control and streams
     Fault("window", "the window is one too long",
           "newest_check_q + 1'b1 >= window_q", "newest_check_q >= window_q"),
-    Fault("window", "the detector does not wait for the decoder",
-          "!decode_o && !decoding_i", "!decode_o"),
-    Fault("window", "the decoder does not wait for the detector",
-          "if (detecting_i == '0) state_q", "state_q"),
-    Fault("window", "alpha is lost when a position leaves",
-          "reached_q <= departed_q", "reached_q <= '0"),
-    Fault("window", "alpha passes from frame to frame",
-          "if (starts) departed_q", "if (rst_i) departed_q"),
-    Fault("window", "a new neighbour's beta is stale",
-          " || new_position && number_q + COUNT_BITS'(2) == count_q", ""),
-    Fault("window", "the next frame's iterations apply too soon",
-          "new_frame ? iterations_i : iterations_q", "iterations_i"),
-    Fault("window", "it does not wait for back-pressure",
-          "else if (emit_ready_i) state_q", "else state_q"),
-    Fault("input", "settings are read after the first beat",
-          "first_q <= 1'b0", "first_q <= first_q && word_q == '0"),
-    Fault("input", "a window past the largest is not clamped",
-          "at_most(window, TOP_WINDOW)", "window"),
-    Fault("input", "a penalty past the largest is not clamped",
-          "at_most(penalty1, TOP_PENALTY)", "penalty1"),
-    Fault("input", "a threshold past the largest is not clamped",
-          "at_most(threshold, TOP_SAMPLE)", "threshold", "16qam"),
-    Fault("input", "a frame that ends early is not filled with zeros",
-          "padding_q ? '0 : s_axis_tdata", "s_axis_tdata"),
-    Fault("input", "reset leaves the place in the position",
-          "staged_o, lane_q, word_q} <= '0", "staged_o, word_q} <= '0"),
-    Fault("output", "reads do not stall when the buffer is full",
-          "reading_q && !under_way_q[$clog2(DEPTH)]", "reading_q"),
-    Fault("output", "the last beat does not wait for its checks",
-          "waiting && (!ends || judged_q)", "waiting"),
-    Fault("datapath", "the penalties of the frame that is coming in apply",
-          ".penalties_i(penalties)", ".penalties_i(input_penalties)"),
-    Fault("fifo", "a word that is not taken is dropped",
-          "read || valid_o && !ready_i", "read"),
-    Fault("queue", "it is a quarter as deep as it must be",
-          ".DEPTH(DEPTH))", ".DEPTH(DEPTH / 4))"),
-    Fault("ram", "the output does not hold",
-          "if (read_i) data_o", "data_o"),
-    Fault("rom", "the last word is missing",
-          "&& i < DEPTH;", "&& i < DEPTH - 1;"),
-    Fault("delay", "reset does not clear it",
-          "rst_i ? '0 : line_d", "line_d"),
+)
+AT_PORTS = (
+    Fault("input", "tlast counts while tvalid is low",
+          "if (written) staged_o", "if (s_axis_tlast && s_axis_tready) last_o <= 1'b1;"
+          " if (s_axis_tlast && s_axis_tready && !beat) padding_q <= 1'b1; if (written) staged_o",
+          "least-chain"),
+    Fault("input", "a clamp tests only the high byte",
+          "at_most(penalty2, TOP_PENALTY)", "|penalty2[15:8] ? TOP_PENALTY : penalty2",
+          "least-chain"),
+    Fault("input", "the zero fill has no reset",
+          "{s_axis_tready, padding_q, staged_o,", "{s_axis_tready, staged_o,", "least-chain"),
+    Fault("input", "the iterations lose a high bit",
+          "FIELD_BITS'(1) : iterations", "FIELD_BITS'(1) : iterations & 16'hdfff", "least-chain"),
+    Fault("input", "it is ready during reset",
+          "      first_q <= 1'b1;\n      {s_axis_tready, ",
+          "      {first_q, s_axis_tready} <= '1;\n      {", "least-chain"),
 )
 # fmt: on
+
+
+def planted(fault: Fault) -> dict[str, bytes]:
+    """The files of the fault's design, with the fault in them. The RTL's own assertions are off."""
+    files, name = reference_files(variant(fault.design)), f"fx_{fault.module}.sv"
+    text = files.get(name, b"").decode()
+    if text.count(fault.right) != 1:
+        raise FxError(
+            f"{name} has {fault.right!r} {text.count(fault.right)} times, not once; "
+            "bring tests/signoff/faults.py up to date"
+        )
+    files["fx_assert.sv"] = files["fx_assert.sv"].replace(b"assert (holds_i)", b"assert (1)")
+    return files | {name: text.replace(fault.right, fault.wrong).encode()}
+
+
+def first_mismatch(fault: Fault, block: str, simulator: str, own: bool = False) -> str | None:
+    """What a bench of the standard run finds. RTL that does not compile is an error."""
+    design, build = variant(fault.design), Build(simulator, TOP, planted(fault))
+    (result,) = run_benches(design, cached_vectors(design), build, [block], None, own, True)
+    return result.first_mismatch

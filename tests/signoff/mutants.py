@@ -1,70 +1,94 @@
-"""`python -m signoff.mutants`: plant faults in copies of the RTL, one at a time.
+"""`python -m signoff.mutants`: faults that nobody chose, against the receiver's bench.
 
-Each must make a bench of `fxmodel sim` fail on the standard vectors of a small design.
+Each mutant meets the standard run of `fxmodel sim --block receiver`. One that survives is left out
+of the score only if it is proved equivalent to the design.
 """
 
 import argparse
+import json
 import sys
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
 
+from fxmodel.design.spec import Design
 from fxmodel.errors import FxError
-from fxmodel.hardware.rtl.parameters import TOP, reference_files
-from fxmodel.hardware.sim.benches import BROKE_OFF, run_benches
-from fxmodel.hardware.sim.simulators import Build
+from fxmodel.hardware.rtl.parameters import TOP
+from fxmodel.hardware.sim.benches import bench_build
+from fxmodel.hardware.sim.job import bench_job
+from fxmodel.hardware.sim.simulators import Build, run_program
 from fxmodel.hardware.vectors.golden import cached_vectors
-from signoff.faults import FAULTS, Fault
-from signoff.variants import variant
+from signoff.netlist import Mutant, draw, gates, is_equivalent
+from signoff.variants import MUTATED, variant
+
+REQUIRED = 0.97
 
 
-def planted(fault: Fault) -> dict[str, bytes]:
-    """The files of the fault's design, with the fault in them."""
-    files, name = reference_files(variant(fault.design)), f"fx_{fault.module}.sv"
-    text = files.get(name, b"").decode()
-    if text.count(fault.right) != 1:
-        raise FxError(
-            f"{name} has {fault.right!r} {text.count(fault.right)} times, not once; "
-            "bring tests/signoff/faults.py up to date"
-        )
-    return files | {name: text.replace(fault.right, fault.wrong).encode()}
+def fates(design: Design, folder: Path, mutants: Sequence[Mutant]) -> list[str | None]:
+    """What the bench found in each mutant. The design itself runs first, and must pass."""
+    job = bench_job(design, cached_vectors(design), "verilator", own=False, directed=True)
+    ports = {name: value for name, value in job["defines"].items() if name.endswith("_BITS")}
+    job |= {"defines": ports | {"FX_MUTANTS": 1}, "states": 0, "log": None}
+    base = Build(
+        "verilator", TOP, {"mutants.v": (folder / "mutants.v").read_bytes()}, optimize=True
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        stem = Path(scratch) / "mutants"
+        report, orders = stem.with_suffix(".json"), stem.with_suffix(".job")
+        numbers = [0, *(mutant.number for mutant in mutants)]
+        orders.write_text(json.dumps(job | {"report": str(report), "mutants": numbers}))
+        report.write_text("{}")
+        run_program(bench_build("receiver", base, job), "signoff.mutant_bench", orders, stem, None)
+        found = json.loads(report.read_text()).get("fates")
+        if found is None:
+            raise FxError(
+                f"the simulation broke off:\n{stem.with_suffix('.log').read_text()[-2000:]}"
+            )
+    if found[0]:
+        raise FxError(f"{design.name} fails with no mutant: {found[0]}")
+    return found[1:]
 
 
-def first_mismatch(
-    name: str, files: Mapping[str, bytes], block: str, simulator: str = "verilator"
-) -> str | None:
-    """What a bench finds in these files. RTL that does not compile is an error."""
-    design = variant(name)
-    (result,) = run_benches(design, cached_vectors(design), Build(simulator, TOP, files), [block])
-    return result.first_mismatch
+def score(name: str, count: int, seed: int) -> Counter[str]:
+    """Print the mutants of one design that the bench missed, and count all by their fate."""
+    design, counts = variant(name), Counter[str]()
+    folder, mutants = draw(design, count, seed)
+    for mutant, found in zip(mutants, fates(design, folder, mutants), strict=True):
+        if found:
+            fate = "caught"
+        else:
+            fate = "equivalent" if is_equivalent(gates(design, folder), mutant) else "survived"
+            print(f"{name} {mutant.number} {fate}: {mutant}", flush=True)
+        counts[fate] += 1
+    return counts
 
 
-def run(faults: Sequence[Fault]) -> int:
-    """Print each fault's fate, and return how many were not caught."""
-    mutants = [planted(fault) for fault in faults]
-    for name, bench in dict.fromkeys((fault.design, fault.bench) for fault in faults):
-        if found := first_mismatch(name, reference_files(variant(name)), bench):
-            raise FxError(f"{name} fails with no fault planted: {found}")
-    survivors = 0
-    for fault, files in zip(faults, mutants, strict=True):
-        found = first_mismatch(fault.design, files, fault.bench)
-        if found and found.startswith(BROKE_OFF) and "broken contract" not in found:
-            raise FxError(f"{fault.module}, {fault.what}: {found}")
-        survivors += found is None
-        fate = f"caught on {fault.design}, {fault.bench}: {found}" if found else "SURVIVED"
-        print(f"{fault.module}, {fault.what}: {fate}", flush=True)
-    print(f"{len(faults) - survivors} of {len(faults)} faults caught")
-    return survivors
+def report(name: str, counts: Counter[str]) -> float:
+    share = counts["caught"] / max(counts["caught"] + counts["survived"], 1)
+    figures = ", ".join(f"{counts[fate]} {fate}" for fate in ("caught", "equivalent", "survived"))
+    print(f"{name}: {counts.total()} mutants: {figures}: {share:.1%}", flush=True)
+    return share
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m signoff.mutants", description=__doc__)
-    modules = sorted({fault.module for fault in FAULTS})
-    parser.add_argument("--module", action="append", choices=modules, help="plant only its faults")
-    chosen = parser.parse_args().module or modules
+    parser.add_argument("--count", type=int, default=100, help="mutants in all (default: 100)")
+    parser.add_argument("--seed", type=int, default=1, help="of the draw (default: 1)")
+    parser.add_argument("--design", action="append", choices=MUTATED, help="mutate only this one")
+    args = parser.parse_args()
+    names, total = args.design or MUTATED, Counter[str]()
+    if not len(names) <= args.count <= 10_000 or not 0 < args.seed < 1 << 31:
+        parser.error(f"give a count from {len(names)} to 10000, and a seed from 1 to 2^31 - 1")
     try:
-        return int(run([fault for fault in FAULTS if fault.module in chosen]) > 0)
+        for index, name in enumerate(names):
+            counts = score(name, (args.count + index) // len(names), args.seed)
+            report(name, counts)
+            total += counts
     except FxError as error:
         print(error, file=sys.stderr)
         return 2
+    return int(report("all", total) < REQUIRED)
 
 
 if __name__ == "__main__":

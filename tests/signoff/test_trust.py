@@ -1,4 +1,4 @@
-"""The checks on the checks: lint, coverage and planted faults each fail when they should."""
+"""The checks on the checks: lint, coverage and mutants each fail when they should."""
 
 import sys
 from collections import Counter
@@ -7,10 +7,9 @@ from dataclasses import replace
 import pytest
 
 from fxmodel.errors import FxError
-from fxmodel.hardware.rtl.parameters import RTL_FOLDER, reference_files
+from fxmodel.hardware.rtl.parameters import reference_files
 from fxmodel.hardware.sim.benches import BLOCKS
-from signoff import coverage, lint, mutants
-from signoff.faults import FAULTS, Fault
+from signoff import coverage, faults, lint, mutants, netlist
 from signoff.variants import variant
 
 
@@ -29,37 +28,51 @@ def test_an_unknown_argument_stops_a_long_run_at_once(command, monkeypatch):
         command.main()
 
 
-def test_every_module_has_a_fault_that_still_fits_its_text():
-    assert len(FAULTS) >= 30
-    modules = {path.stem.removeprefix("fx_") for path in RTL_FOLDER.glob("[cs]*/fx_*.sv")}
-    assert {fault.module for fault in FAULTS} == modules - {"assert", "refuse"}
-    for fault in FAULTS:
-        assert mutants.planted(fault) != reference_files(variant(fault.design))
-
-
 @pytest.mark.parametrize("block", BLOCKS[:-1])
 def test_each_blocks_bench_catches_a_fault_in_its_block(block):
-    fault = next(fault for fault in FAULTS if fault.module == block)
-    found = mutants.first_mismatch(fault.design, mutants.planted(fault), block, "icarus")
-    assert ", expected " in found or "broken contract" in found
+    (fault,) = (fault for fault in faults.IN_BLOCKS if fault.module == block)
+    assert ", expected " in faults.first_mismatch(fault, block, "icarus")
 
 
-def test_only_a_change_of_behaviour_counts_as_caught(capsys):
-    harmless = Fault("delay", "a comment", "endmodule", "endmodule  // fx_delay", "tiny-block")
-    assert mutants.run([harmless]) == 1
-    assert "SURVIVED" in capsys.readouterr().out
+@pytest.mark.parametrize("fault", faults.AT_PORTS, ids=lambda fault: fault.what)
+def test_the_receivers_bench_catches_a_broken_promise(fault):
+    """As a designer's own RTL, so that no look inside helps; that may be ready during reset."""
+    found = faults.first_mismatch(fault, "receiver", "verilator", "ready" not in fault.what)
+    assert "frame" in found
+
+
+def test_a_fault_that_does_not_fit_is_no_catch():
+    harmless = faults.Fault("rotator", "a comment", "endmodule", "endmodule  // fx_rotator")
+    assert faults.first_mismatch(harmless, "rotator", "icarus") is None
     with pytest.raises(FxError, match="cannot compile"):
-        mutants.run([replace(harmless, wrong="")])
+        faults.first_mismatch(replace(harmless, wrong=""), "rotator", "icarus")
     with pytest.raises(FxError, match="0 times"):
-        mutants.run([replace(harmless, right="no such text")])
+        faults.planted(replace(harmless, right="no such text"))
 
 
-def test_coverage_names_its_holes_and_holds_its_bound(capsys):
-    counts = coverage.measure("tiny-block")
+def test_coverage_names_its_holes_and_holds_its_bounds(capsys):
+    counts, promises = coverage.measure("least-block", directed=False)
     assert {point.kind for point in counts} == {"line", "branch"}
-    assert coverage.report(Counter(dict.fromkeys(counts, 1)))
-    assert not coverage.report(Counter(dict.fromkeys(counts, 0)))
-    assert not coverage.report(Counter())
+    reached, kept = Counter(dict.fromkeys(counts, 1)), dict.fromkeys(promises, True)
+    assert coverage.report("serial", reached, kept)
+    assert not coverage.report("serial", Counter(dict.fromkeys(counts, 0)), kept)
+    assert not coverage.report("serial", reached, kept | {"one hole": False})
+    assert not coverage.report("serial", Counter(), {})
     capsys.readouterr()
-    coverage.report(counts)  # a block code never slides its window
-    assert "not reached: fx_window.sv" in capsys.readouterr().out
+    assert not coverage.report("serial", counts, promises)
+    holes = capsys.readouterr().out
+    assert "not reached: fx_window.sv" in holes  # a block code never slides its window
+    assert "not tested: settings: penalty2 bit 9 is 1, and matters" in holes  # a directed frame's
+    assert "during a zero fill" not in holes
+
+
+@pytest.mark.flow
+def test_mutants_are_caught_and_none_that_is_caught_is_proved_equivalent():
+    design = variant("least-chain")
+    folder, drawn = netlist.draw(design, 4, 1)
+    harmless = replace(drawn[0], number=len(drawn) + 1)  # this number turns nothing on
+    *found, nothing = mutants.fates(design, folder, [*drawn, harmless])
+    gates = netlist.gates(design, folder)
+    assert nothing is None and netlist.is_equivalent(gates, harmless)
+    caught = [mutant for mutant, fate in zip(drawn, found, strict=True) if fate]
+    assert caught and not any(netlist.is_equivalent(gates, mutant) for mutant in caught)

@@ -36,7 +36,51 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
         {"code.protograph": [[2, 1, 1], [1, 1, 2]], "code.lift": 1, "code.circulant": 19},
     ),
     "punctured": ("punctured.qc", {"receiver.iterations": 3}),
+    "least-chain": (
+        "tiny",
+        {
+            "code.protograph": [[2, 1, 1], [1, 0, 0], [1, 1, 2]],
+            "code.lift": 2,
+            "code.circulant": 5,
+            "receiver.window": 2,
+            "hardware.circulants": 2,
+        },
+    ),
+    "least-block": (
+        "punctured.qc",
+        {
+            "link.modulation": "16qam",
+            "receiver.iterations": 3,
+            "format.total_bits": 6,
+            "format.scale": 0.75,
+            "format.detector_scale": 0.875,
+        },
+    ),
+    "tiny-line": ("tiny-line", {}),
+    "least-line": (
+        "tiny-line",
+        {
+            "code.protograph": [[2, 1, 1], [1, 1, 2]],
+            "code.lift": 9,
+            "code.circulant": 3,
+            "receiver.window": 2,
+            "format.scale": 0.75,
+        },
+    ),
+    "coherent-line": (
+        "tiny-line",
+        {
+            "code.protograph": [[[1, 1, 0, 1], [0, 1, 1, 1]], [[1, 0, 1, 1], [1, 1, 1, 0]]],
+            "code.lift": 3,
+            "code.circulant": 5,
+            "link.mapping": "none",
+            "link.gamma": 0,
+            "receiver.window": 2,
+        },
+    ),
 }
+# The smallest that have nearly all the logic, since a mutant that survives takes a whole run.
+MUTATED = ("least-chain", "least-block", "least-line")
 
 
 def variant(name: str) -> Design:

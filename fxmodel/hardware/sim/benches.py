@@ -16,20 +16,15 @@ from fxmodel.design.spec import Design
 from fxmodel.design.values import shown, unknown
 from fxmodel.errors import FxError
 from fxmodel.files import replacing
-from fxmodel.hardware.rtl import tuser
-from fxmodel.hardware.rtl.datapath import RtlParameters
 from fxmodel.hardware.rtl.parameters import (
     TOP,
     check_rtl,
-    module_paths,
     reference_files,
-    rtl_parameters,
 )
-from fxmodel.hardware.rtl.serial.parameters import serial_parameters
+from fxmodel.hardware.sim.job import bench_job
 from fxmodel.hardware.sim.simulators import SIMULATORS, Build, run_program
 from fxmodel.hardware.vectors.golden import cached_vectors
 from fxmodel.hardware.vectors.stored import VectorSet, read_vectors
-from fxmodel.receiver.ring import Timing
 
 BROKE_OFF = "the simulation broke off"
 BLOCKS = (
@@ -60,6 +55,7 @@ class BenchResult:
     frame_clocks: int | None = None  # and to its last, for the first frame
     frame_positions: int | None = None  # of that frame
     decoder_utilisation: float | None = None  # the share of its cycles that take up circulants
+    notes: Sequence[str] = ()  # rules that a designer's own RTL breaks, and may
 
 
 @dataclass(frozen=True)
@@ -102,81 +98,21 @@ def _without_implicit_nets(sources: dict[str, bytes]) -> dict[str, bytes]:
     return {name: b"`default_nettype none " + text for name, text in sources.items()}
 
 
-def _serial_clocks(design: Design, vectors: VectorSet) -> int:
-    """The clocks of one iteration, with a circulant or a convolution on each."""
-    shape, window = vectors.shape, design.receiver.window
-    detector = (window + shape["memory"]) * (5 * shape["steps"] + 16) * shape["symbol_bits"]
-    return window * (shape["edges"] + 16 * shape["rows"]) + detector
-
-
-@dataclass(frozen=True)
-class _Inside:
-    """What the benches may know of a receiver besides its ports."""
-
-    iteration_clocks: int  # at most
-    decoder: str = ""  # the instance whose busy clocks are counted
-    places: Sequence[Any] = ()  # of the columns in the banks
-
-
-def _inside(design: Design, vectors: VectorSet, own: bool) -> _Inside:
-    """A designer's `own` RTL may take its circulants and its lanes one at a time."""
-    if own:
-        return _Inside(vectors.shape["lanes"] * _serial_clocks(design, vectors))
-    if design.receiver.datapath == "line":
-        return _Inside(2 * Timing.of(design).clocks)
-    places = serial_parameters(design).layout.places
-    return _Inside(_serial_clocks(design, vectors), "u_datapath.u_decoder", places)
-
-
-def _wrapper(block: str) -> Traversable:
+def bench_wrapper(block: str) -> Traversable:
     return files("fxmodel.cocotb_tb") / f"fx_{block}_bench.sv"
 
 
-def _bench_files(block: str, design: Design | None) -> set[str]:
-    """The files of the reference RTL that a bench may reach, whatever the design's sizes."""
-    wrapper = _wrapper(block)
-    found = {f"fx_{block}.sv"}
-    paths = {path.name: path for path in module_paths(design)}
-    unread = [paths[f"fx_{block}.sv"], *[wrapper] * wrapper.is_file()]
-    while unread:
-        used = re.findall(r"^\s*(fx_\w+) +(?:#|u_)", unread.pop().read_text("utf-8"), re.MULTILINE)
-        new = {f"{module}.sv" for module in used} - found
-        found |= new
-        unread += [paths[name] for name in new]
-    return found
-
-
-def suspect_files(result: SimResult, design: Design | None = None) -> tuple[list[str], list[str]]:
-    """The reference files in every failing bench: those in no passing bench, and the others.
-
-    A pass does not clear a file, which may have had other parameters or inputs there.
-    """
-    reached = [(_bench_files(bench.block, design), bench.mismatches) for bench in result.benches]
-    failing = [names for names, mismatches in reached if mismatches]
-    passing = [names for names, mismatches in reached if not mismatches]
-    shared = set.intersection(*failing) if failing else set()
-    likely = shared.difference(*passing)
-    return sorted(likely), sorted(shared - likely)
-
-
-def _bench_build(block: str, base: Build, rtl: RtlParameters, inside: _Inside) -> Build:
+def bench_build(block: str, base: Build, job: dict[str, Any]) -> Build:
     """The build of one block, inside its wrapper if it has one."""
-    wrapper = _wrapper(block)
+    wrapper = bench_wrapper(block)
     build = replace(base, top=f"fx_{block}")
     if wrapper.is_file():
         sources = {**base.files, wrapper.name: wrapper.read_bytes()}
         build = replace(base, top=f"fx_{block}_bench", files=sources)
     if block != "receiver":
         return replace(build, optimize=False)
-    defines = {
-        "FX_TOP": base.top,
-        "FX_IN_BITS": rtl.in_data_bits,
-        "FX_OUT_BITS": rtl.out_data_bits,
-        "FX_USER_BITS": tuser.BITS,
-        "FX_DECODER": inside.decoder,
-        "FX_WAVES": int(base.waves),
-    }
-    return replace(build, defines={name: value for name, value in defines.items() if value})
+    defines = job["defines"] | {"FX_TOP": base.top} | ({"FX_WAVES": 1} if base.waves else {})
+    return replace(build, defines=defines)
 
 
 def _attempt(
@@ -184,8 +120,9 @@ def _attempt(
 ) -> dict[str, Any]:
     """The report of one run of a bench."""
     report, orders = stem.with_suffix(".json"), stem.with_suffix(".job")
+    log = str(stem.with_suffix(".scenes")) if build.coverage else None
     report.write_text('{"compared": 0, "finished": false, "end_ns": 0}')
-    orders.write_text(json.dumps(job | {"report": str(report)}))
+    orders.write_text(json.dumps(job | {"report": str(report), "log": log}))
     status = run_program(build, f"fxmodel.cocotb_tb.test_{block}", orders, stem, waves_ns)
     found = json.loads(report.read_text())
     return found | {"finished": found["finished"] and status == 0}
@@ -207,10 +144,12 @@ def _run_bench(block: str, build: Build, job: dict[str, Any], keep: Path | None)
             reasons = [line for line in lines if re.search(r"(?i)error|fatal|assert", line)]
             reason = "\n".join(line[:200] for line in reasons[:4] or lines[-4:])
             problem = "nothing was compared" if finished else f"{BROKE_OFF}:\n{reason}"
+            if broken := re.search(r"broken contract: \S+", "\n".join(lines)):
+                problem = broken[0]
             found |= {"mismatches": 1, "first_mismatch": problem}
         if keep and build.waves:  # a run that leaves no trace must not pass off an earlier one
             (keep / f"{block}.vcd").unlink(missing_ok=True)
-        for path in (stem.with_suffix(suffix) for suffix in (".log", ".vcd", ".dat")):
+        for path in (stem.with_suffix(suffix) for suffix in (".log", ".vcd", ".dat", ".scenes")):
             if keep and path.exists():
                 with replacing(keep / path.name) as kept:
                     shutil.move(path, kept)
@@ -224,28 +163,15 @@ def run_benches(
     blocks: Sequence[str],
     keep: Path | None = None,
     own: bool = False,
+    directed: bool = False,
 ) -> Iterator[BenchResult]:
     """Each block's result in turn. `base` is the RTL alone, and its `top` the receiver's module.
 
-    A designer's `own` RTL gets only whole positions.
+    With `directed`, the receiver's bench also runs the directed frames.
     """
-    rtl, shape = rtl_parameters(design), vectors.shape
-    inside = _inside(design, vectors, own)
-    iterations = max(tuser.FIELDS["iterations"].of(frame.tuser) for frame in vectors.frames)
-    stops = design.receiver.window + shape["memory"] + 1
-    job = {
-        "vectors": str(vectors.folder.resolve()),
-        "constants": rtl.constants,
-        "cut_frames": not own,
-        "resets": 1 if base.optimize or base.simulator == "icarus" else 16,  # many, where quick
-        "places": inside.places,
-        "max_window": design.max_window,
-        "parallel_edges": rtl.lanes * rtl.circulants,
-        "patience": 4 * (stops * iterations * inside.iteration_clocks + shape["symbols"]),
-        "block_patience": 16 * (shape["memory"] + 1) * (shape["edges"] + shape["columns"] + 64),
-    }
+    job = bench_job(design, vectors, base.simulator, own, directed and "receiver" in blocks)
     for block in blocks:
-        result = _run_bench(block, _bench_build(block, base, rtl, inside), job, keep)
+        result = _run_bench(block, bench_build(block, base, job), job, keep)
         timed = result.frame_clocks is not None
         yield replace(result, frame_positions=vectors.frames[0].positions if timed else None)
 
@@ -263,8 +189,8 @@ def simulate(
 ) -> SimResult:
     """Check the reference RTL, or the module `top` of the files `rtl`, against golden vectors.
 
-    With no `vectors`, the design's standard set is made. `blocks` narrows the run to some benches,
-    and the folder `waves` gets a trace and a log of each.
+    With no `vectors`, the design's standard set and its directed frames are made. `blocks` narrows
+    the run to some benches, and the folder `waves` gets a trace and a log of each.
     """
     if simulator not in SIMULATORS:
         raise unknown("simulator", simulator, SIMULATORS)
@@ -282,11 +208,12 @@ def simulate(
     shape, spec = golden.shape, design.receiver
     positions = sum(frame.positions for frame in golden.frames)
     updates = positions * spec.window * spec.iterations * shape["edges"] * shape["lanes"]
+    long = vectors is None or "hardware" in golden.manifest or updates > _OPTIMIZE_FROM
     keep = None if waves is None else Path(waves)
-    base = Build(simulator, top, sources, optimize=updates > _OPTIMIZE_FROM, waves=keep is not None)
+    base = Build(simulator, top, sources, optimize=long, waves=keep is not None)
     chosen = [block for block in possible if block in (blocks or possible)]
     results = []
-    for result in run_benches(design, golden, base, chosen, keep, bool(rtl)):
+    for result in run_benches(design, golden, base, chosen, keep, bool(rtl), vectors is None):
         on_result(result)
         results.append(result)
     return SimResult(tuple(results))

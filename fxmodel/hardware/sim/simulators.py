@@ -174,6 +174,7 @@ def run_program(build: Build, module: str, job: Path, stem: Path, waves_ns: int 
         vpi = cocotb_config.lib_entry("vpi", "icarus")
         command = [*icarus_commands()[1], "-n", "-m", vpi, "program"]
         command += [f"+waves={waves}"] * (waves_ns == 0)
+    command += [f"+stem={stem}"]
     if waves_ns:
         command += [f"+late_file={waves}", f"+late_ns={waves_ns}"]
     with stem.with_suffix(".log").open("wb") as log:

@@ -85,7 +85,7 @@ def _detector(kit: Kit) -> Tables:
     alpha, beta = np.zeros((2, points.states, kit.lanes), np.int32)
     penalties, given, reached, steps = [], [], [], []
     for case in {case.name: case for case in kit.cases}.values():
-        settings, samples = case.fields.clamped(widths), kit.fixed.sample(case.samples[0])
+        settings, samples = case.fields.clamped(widths, 1), kit.fixed.sample(case.samples[0])
         priors = kit.soft(widths.prior.limit, points.step_bits, *kit.link.shape)
         c, _ = demap(samples, points, settings.threshold, np.maximum)
         p = slip_metrics(settings.penalties, np.int32)
@@ -193,8 +193,27 @@ def _weakened(kit: Kit, start: np.ndarray, totals: np.ndarray) -> np.ndarray:
     return changed
 
 
+def _lone_flips(kit: Kit, messages: np.ndarray) -> Iterator[np.ndarray]:
+    """Totals for passes in which every check holds, and just one write changes a decision.
+
+    All is zero but one check's bits, which are strong, so that check alone has messages. In the
+    next pass those are all that holds one of its bits up, and they vanish. Each edge of the last
+    row has its turn, since any may be written last. `messages` are those of the pass before.
+    """
+    code, first, last = kit.code, kit.code.row_slices[0], kit.code.row_slices[-1]
+    turns = [(first, first.start), *((last, edge) for edge in range(last.start, last.stop))]
+    for k in range(len(turns) + 1):
+        totals = np.zeros((code.memory + 1, code.columns, kit.lanes), np.int32)
+        if k < len(turns):
+            totals.flat[code.taps[turns[k][0], k % kit.lanes]] = kit.widths.detector.limit
+        if k:
+            totals.flat[code.taps[turns[k - 1][1], (k - 1) % kit.lanes]] = -1
+            np.add.at(totals.reshape(-1), code.taps.ravel(), messages.ravel())
+        yield kit.fixed.total(totals, np.arange(code.columns))
+
+
 def _decoder(kit: Kit) -> Tables:
-    """Runs of passes over one check position. The last keeps the messages of the one before."""
+    """Runs of passes over one check position. Some keep the messages of the one before."""
     code, limit = kit.code, kit.widths.detector.limit
     span, signs = code.memory + 1, 1 - 2 * _chain_bits(kit).astype(np.int32)
     noisy = np.clip(signs * (limit + 1 >> 1) + kit.soft(limit, *signs.shape), -limit, limit)
@@ -218,6 +237,8 @@ def _decoder(kit: Kit) -> Tables:
         run(noisy, 2, slice(1))
     run(signs * min(kit.fixed.format.offset + 3, limit), 1)
     run(_weakened(kit, given[-1], totals[-1]), 1, fresh=False)
+    for k, start in enumerate(_lone_flips(kit, messages)):
+        run(start, 1, fresh=not k)
     passes, fresh, present = map(np.array, zip(*runs, strict=True))
     before, after = (
         table(total=signed(np.reshape(states, (-1, kit.lanes)), kit.widths.total.bits))

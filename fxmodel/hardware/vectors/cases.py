@@ -42,10 +42,10 @@ class Fields(NamedTuple):
         numbers = settings.penalties[0], settings.penalties[-1], settings.threshold
         return cls(settings.window, settings.iterations, flags, *map(int, numbers))
 
-    def clamped(self, widths: Widths) -> Settings:
-        """What the receiver makes of them. No case asks for more than the design's window."""
+    def clamped(self, widths: Widths, max_window: int) -> Settings:
+        """What the receiver makes of them."""
         return Settings(
-            window=max(self.window, 1),
+            window=min(max(self.window, 1), max_window),
             iterations=max(self.iterations, 1),
             detect_every_iteration=bool(self.flags & DETECT),
             early_stop=bool(self.flags & EARLY),
@@ -64,9 +64,15 @@ class Case:
     origin: dict[str, Any] = field(default_factory=dict)  # for the manifest
 
 
+def useful_penalty(design: Design) -> int:
+    """A larger one gives the same result."""
+    widths = derive_widths(design)
+    return widths.metric.limit if design.pairs else widths.spread
+
+
 def decode_case(design: Design, case: Case) -> list[Decoded]:
     fixed = Fixed(design)
-    window = open_window(design, fixed, case.fields.clamped(fixed.widths))
+    window = open_window(design, fixed, case.fields.clamped(fixed.widths, design.max_window))
     return list(receive(window, case.samples))
 
 
@@ -76,11 +82,11 @@ def sent_frame(
     """A frame just as `fxmodel ber` sends and receives it."""
     channel = Channel.of(design.link, esn0_db)
     settings = tune(design, channel)
-    samples = _heard(design, channel, settings.gain, positions, seed, frame)
+    samples = heard(design, channel, settings.gain, positions, seed, frame)
     return Case(name, Fields.of(settings), samples, True, {"esn0_db": esn0_db, "frame": frame})
 
 
-def _heard(
+def heard(
     design: Design,
     channel: Channel,
     gain: float,
@@ -94,16 +100,16 @@ def _heard(
     return np.array([quantize(received * np.float32(gain)) for _, received in sent], np.int16)
 
 
-def _shannon_limit_db(design: Design, positions: int) -> float:
-    """Rounded down to the grid."""
+def shannon_floor_db(design: Design, positions: int) -> float:
+    """Shannon's limit, rounded down to the grid."""
     return math.floor(shannon_limit_db(design, positions) / _GRID_DB + 1e-6) * _GRID_DB
 
 
 def _decodes(design: Design, esn0_db: float, positions: int, seed: int) -> bool:
     link, channel = build_link(design), Channel.of(design.link, esn0_db)
     settings = tune(design, channel)
-    sent, heard = tee(transmit(link, channel, positions, seed, 0))
-    samples = (received * np.float32(settings.gain) for _, received in heard)
+    sent, arriving = tee(transmit(link, channel, positions, seed, 0))
+    samples = (received * np.float32(settings.gain) for _, received in arriving)
     decoded = receive(open_window(design, Fixed(design), settings), samples)
     return all(np.array_equal(out.bits, bits) for out, (bits, _) in zip(decoded, sent, strict=True))
 
@@ -117,7 +123,7 @@ def main_positions(design: Design) -> int:
 def waterfall_db(design: Design, seed: int) -> float:
     """A level at which the main frame just decodes: it does not one step of the grid lower."""
     positions = main_positions(design)
-    limit, low, high = _shannon_limit_db(design, positions), 0, _GRID_POINTS
+    limit, low, high = shannon_floor_db(design, positions), 0, _GRID_POINTS
     while high - low > 1:
         middle = (low + high) // 2
         if _decodes(design, limit + middle * _GRID_DB, positions, seed):
@@ -151,7 +157,7 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
     early = 0 if design.coupled else EARLY
     frames = iter(range(3, 100))
     line = design.receiver.datapath == "line"
-    useful = int(Fixed(design).largest_margin) if line else widths.spread  # of a penalty
+    useful = useful_penalty(design)
 
     def case(
         name: str,
@@ -165,7 +171,7 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
         assumed = Channel.of(design.link, esn0_db)
         settings, frame = tune(design, assumed), next(frames)
         positions, channel = positions if design.coupled else 1, channel or assumed
-        samples = _heard(design, channel, settings.gain, positions, seed, frame, slips)
+        samples = heard(design, channel, settings.gain, positions, seed, frame, slips)
         fields = Fields.of(settings)._replace(iterations=min(settings.iterations, 2))
         origin = {"esn0_db": channel.esn0_db, "frame": frame}
         return Case(name, fields._replace(**changes), samples, origin=origin)
@@ -184,7 +190,7 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
     yield case("clean", 2, level + 3, _NOISELESS, flags=early, **stopping)
 
     length = half + memory + 2 if design.coupled else 1
-    hopeless = _shannon_limit_db(design, length) - 2
+    hopeless = shannon_floor_db(design, length) - 2
     yield case("not_decodable", length, level, Channel(hopeless), window=half, flags=DETECT | early)
 
     slipping, edges = Channel(level + 2, 0.005), _edge_slips(link.shape)

@@ -1,6 +1,6 @@
-"""Golden vectors, made by the NumPy model alone. docs/vectors.md describes the files."""
+"""Golden vectors, made by the models alone. docs/vectors.md describes the files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from fxmodel.capture.capture import Capture
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.codes.numbers import MAX_FILE_BYTES
 from fxmodel.design.spec import MAX_SEED, Design
+from fxmodel.design.tables import to_tables
 from fxmodel.design.values import checked_number
 from fxmodel.digests import MODEL, source_digest
 from fxmodel.errors import FxError
@@ -18,6 +19,8 @@ from fxmodel.hardware.rtl import tuser
 from fxmodel.hardware.tools.cache import cached
 from fxmodel.hardware.vectors.blocks import block_tables
 from fxmodel.hardware.vectors.cases import Case, Fields, decode_case, sent_frame, standard_cases
+from fxmodel.hardware.vectors.directed import directed_cases
+from fxmodel.hardware.vectors.drawn import decode_natively
 from fxmodel.hardware.vectors.hexfile import Table, signed, table, unsigned
 from fxmodel.hardware.vectors.stored import (
     VectorSet,
@@ -81,6 +84,26 @@ def cached_vectors(design: Design) -> VectorSet:
     doing = "making the golden vectors"
     folder = cached("vectors", identity, lambda scratch: write_vectors(design, scratch), doing)
     return read_vectors(folder, design)
+
+
+def write_drawn_vectors(
+    design: Design, folder: Path, seed: int, cases: Sequence[Case]
+) -> VectorSet:
+    """Frames that may ask for more than the build has, so the set records that build."""
+    _check(design, folder, 1)
+    source = {"seed": seed, "hardware": to_tables(design)["hardware"]}
+    return _write(design, folder, source, cases, {}, decode_natively)
+
+
+def cached_directed(design: Design, in_symbols: int) -> VectorSet:
+    """The directed frames, for a build whose input beats have so many symbols."""
+
+    def make(folder: Path) -> None:
+        write_drawn_vectors(design, folder, 1, list(directed_cases(design, in_symbols)))
+
+    build = portable_design(design), to_tables(design)["hardware"], in_symbols
+    identity = build, build_link(design).code.digest, source_digest(*_MADE_BY, "native/**/*pp")
+    return read_vectors(cached("vectors", identity, make, "making the directed frames"), design)
 
 
 def _count(name: str, value: int) -> int:
@@ -183,9 +206,10 @@ def _write(
     source: dict[str, Any],
     cases: Sequence[Case],
     blocks: dict[str, Table],
+    decode: Callable[[Design, Case], list[Decoded]] = decode_case,
 ) -> VectorSet:
     traces = [Traced(design, case) for case in cases] if blocks else []
-    outputs = [trace.decoded for trace in traces] or [decode_case(design, case) for case in cases]
+    outputs = [trace.decoded for trace in traces] or [decode(design, case) for case in cases]
     frames = [
         {"case": case.name, "positions": len(decoded), "steady": case.steady}
         | case.origin

@@ -73,17 +73,21 @@ def to_hex(content: Table) -> bytes:
     return np.insert(_DIGITS[nibbles[:, ::-1, 0]], digits, ord("\n"), axis=1).tobytes()
 
 
-def from_hex(text: bytes, fields: Sequence[Field]) -> dict[str, np.ndarray]:
-    """Each field's numbers [row, count], from what `to_hex` wrote."""
+def hex_bits(text: bytes) -> np.ndarray:
+    """The bits [row, place] of what `to_hex` wrote, lowest first."""
     lines = np.frombuffer(text, np.uint8).reshape(text.count(b"\n"), -1)
     nibbles = np.searchsorted(_DIGITS, lines[:, -2::-1]).astype(np.uint8)
     bits = np.unpackbits(nibbles[..., None], axis=-1, count=4, bitorder="little")
-    bits = bits.reshape(len(lines), -1)
-    found = {}
+    return bits.reshape(len(lines), -1)
+
+
+def from_hex(text: bytes, fields: Sequence[Field]) -> dict[str, np.ndarray]:
+    """Each field's numbers [row, count], from what `to_hex` wrote."""
+    bits, found = hex_bits(text), {}
     for field in fields:
         weights = 1 << np.arange(field.bits)
         weights[-1] *= -1 if field.signed else 1
         found[field.name] = (
-            bits[:, field.lsb : field.end].reshape(len(lines), -1, field.bits) @ weights
+            bits[:, field.lsb : field.end].reshape(len(bits), -1, field.bits) @ weights
         )
     return found

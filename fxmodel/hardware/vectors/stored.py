@@ -15,7 +15,7 @@ from fxmodel.design.values import shown
 from fxmodel.errors import FxError
 from fxmodel.files import folder_to_replace, read_text, replacing
 from fxmodel.hardware.rtl.tuser import BITS as USER_BITS
-from fxmodel.hardware.vectors.hexfile import Field, Table, from_hex, to_hex
+from fxmodel.hardware.vectors.hexfile import Field, Table, from_hex, hex_bits, to_hex
 
 FORMAT, VERSION = "fxmodel vectors", 1
 MANIFEST = "manifest.json"
@@ -44,8 +44,8 @@ class VectorSet:
 
     @property
     def design(self) -> Design:
-        """The design that it was made for, with the default [hardware] section."""
-        tables = dict(self.manifest["design"])
+        """The design that it was made for. Only a set for one build has a [hardware] section."""
+        tables = self.manifest["design"] | {"hardware": self.manifest.get("hardware", {})}
         if "path" in tables["code"]:
             tables["code"] = tables["code"] | {"path": self.folder / tables["code"]["path"]}
         return from_tables(tables, self.folder.resolve().name)
@@ -74,6 +74,10 @@ class VectorSet:
     def words(self, name: str) -> list[int]:
         """Each line of a file as one number."""
         return [int(line, 16) for line in _content(self.folder / f"{name}.hex").split()]
+
+    def bits(self, name: str) -> np.ndarray:
+        """A file as bits [line, place], lowest first."""
+        return hex_bits(_content(self.folder / f"{name}.hex"))[:, : self.fields(name)[-1].end]
 
     def table(self, name: str) -> dict[str, np.ndarray]:
         """Each field of a file as numbers [line, count]."""
@@ -180,6 +184,11 @@ def _check_design(vectors: VectorSet, design: Design) -> None:
                     f"{vectors.folder}: made for another design, with {section}.{key} = {there} "
                     f"where {design.name} has {here}; {remedy}"
                 )
+    if "hardware" in vectors.manifest and vectors.design.max_window != design.max_window:
+        raise FxError(
+            f"{vectors.folder}: made for a build with hardware.max_window = "
+            f"{vectors.design.max_window} where {design.name} has {design.max_window}; {remedy}"
+        )
     if build_code(design.code).digest != vectors.manifest["code_digest"]:
         raise FxError(f"{vectors.folder}: made for another matrix than {design.name} has; {remedy}")
 

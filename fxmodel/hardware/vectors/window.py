@@ -30,7 +30,9 @@ class Traced(Window):
 
     def __init__(self, design: Design, case: Case) -> None:
         fixed = Fixed(design)
-        super().__init__(build_link(design), fixed, case.fields.clamped(fixed.widths))
+        super().__init__(
+            build_link(design), fixed, case.fields.clamped(fixed.widths, design.max_window)
+        )
         self.commands: list[Command] = []
         self.quiet: list[bool] = []
         self._oldest, self._span = -len(self.present), self.link.code.memory + 1

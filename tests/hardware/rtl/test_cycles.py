@@ -8,6 +8,7 @@ from fxmodel.design.overrides import change_design
 from fxmodel.hardware.rtl.cycles import predict_cycles
 from fxmodel.hardware.sim.benches import simulate
 from fxmodel.hardware.vectors.cases import main_positions
+from fxmodel.hardware.vectors.golden import cached_vectors
 
 CASES = {
     "detect always": ("tiny", {"receiver.detect": "iteration", "receiver.window": 2}),
@@ -23,7 +24,9 @@ CASES = {
 @pytest.mark.parametrize("case", [*VARIANTS, *CASES])
 def test_the_prediction_is_what_the_rtl_does(case):
     design = load_design(*CASES[case]) if case in CASES else variant(case)
-    (measured,) = simulate(design, blocks=["receiver"]).benches
+    (measured,) = simulate(
+        design, vectors=cached_vectors(design).folder, blocks=["receiver"]
+    ).benches
     if design.coupled:
         design = change_design(design, {"code.positions": main_positions(design)})
     predicted = predict_cycles(design)

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import shutil
 from pathlib import Path
 
@@ -9,12 +10,13 @@ import pytest
 
 from fxmodel.design.file import load_design
 from fxmodel.files import cache_folder
-from fxmodel.hardware.rtl.parameters import reference_files, write_rtl
+from fxmodel.hardware.rtl.parameters import reference_files, rtl_parameters, write_rtl
 from fxmodel.hardware.sim import benches as sim
 from fxmodel.hardware.sim import simulators
 from fxmodel.hardware.sim.benches import BLOCKS, simulate
+from fxmodel.hardware.sim.suspects import suspect_files
 from fxmodel.hardware.tools.distribution import icarus_commands
-from fxmodel.hardware.vectors.golden import write_frame_vectors
+from fxmodel.hardware.vectors.golden import cached_directed, write_frame_vectors
 from fxmodel.hardware.vectors.stored import read_vectors
 
 GOLDEN = Path(__file__).parents[3] / "testvectors" / "golden"
@@ -27,20 +29,31 @@ module own import fx_pkg::*; (
     output s_axis_tready, m_axis_tlast, m_axis_tvalid,
     output [OUT_DATA_BITS-1:0] m_axis_tdata, output [1:0] m_axis_tuser);
   wire [OUT_DATA_BITS-1:0] data;
-  wire valid;
+  wire valid, ready;
   integer beats = 0, clocks = 0;
   always @(posedge clk_i) beats <= rst_i ? 0 : beats + (valid && m_axis_tready);
   always @(posedge clk_i) clocks <= clocks + 1;
-  fx_receiver inner (.*, .rst_i({reset}), .m_axis_tdata(data), .m_axis_tvalid(valid));
+  fx_receiver inner (.*, .rst_i({reset}), .m_axis_tdata(data), .m_axis_tvalid(valid),
+      .s_axis_tready(ready));
+  assign s_axis_tready = {ready};
   assign m_axis_tdata = {data};
   assign m_axis_tvalid = {valid};
   {more}
 endmodule
 """
+STALLED = (
+    "reg stalled; always @(posedge clk_i) stalled <= !rst_i && m_axis_tvalid && !m_axis_tready;"
+)
 
 
 def own_rtl(folder, name="tiny", **changes):
-    parts = {"reset": "rst_i", "data": "data", "valid": "valid", "more": ""} | changes
+    parts = {
+        "reset": "rst_i",
+        "data": "data",
+        "valid": "valid",
+        "ready": "ready",
+        "more": "",
+    } | changes
     sources = write_rtl(load_design(name), folder)
     (folder / "own top.sv").write_text(OWN.format(**parts))
     return [*sources, folder / "own top.sv"]
@@ -59,6 +72,64 @@ def test_the_tiny_presets_pass_the_golden_vectors(cli, name, simulator):
     assert 0 < report["info_bits_per_clock"] < 1
     assert 0 < report["decoder_utilisation"] <= 1
     assert report["latency_clocks"] > read_vectors(GOLDEN / name).shape["symbols"]
+
+
+@pytest.mark.parametrize("simulator", simulators.SIMULATORS)
+def test_the_line_rate_receiver_passes_its_golden_vectors(cli, simulator):
+    report = cli.json("sim", "--sim", simulator, "--vectors", GOLDEN / "tiny-line")
+    outputs = read_vectors(GOLDEN / "tiny-line").table("receiver_expected")
+    assert [bench["block"] for bench in report["benches"]] == ["receiver"]
+    assert report["compared"] > 2 * outputs["total"].size
+    assert report["decoder_utilisation"] is None
+
+
+@pytest.mark.parametrize("name", ["tiny", "tiny-block", "tiny-line"])
+def test_the_tiny_presets_pass_the_directed_frames(cli, name):
+    report = cli.json("sim", name, "--block", "receiver")
+    outputs = cached_directed(load_design(name), rtl_parameters(load_design(name)).in_symbols)
+    assert report["compared"] > 4 * outputs.table("receiver_expected")["total"].size
+
+
+def test_own_rtl_may_be_ready_during_reset_and_is_told_so(cli, tmp_path):
+    sources = own_rtl(tmp_path, "tiny-block", ready="ready || rst_i")
+    status, _, err = cli(
+        "sim", "--vectors", GOLDEN / "tiny-block", "--top", "own", "--rtl", *sources
+    )
+    assert status == 0
+    assert "is high during reset" in err and "followed rst_i within the clock" in err
+
+
+def test_a_soak_that_fails_leaves_a_set_that_replays_it(cli, tmp_path):
+    """The fault needs a frame that asks for more than the build's window, and so that build."""
+    words = "sim", "tiny", "--set", "hardware.max_window=4", "--out", tmp_path / "left"
+    report = cli.json(*words, "--random", 12)
+    assert (report["frames"], report["replay"]) == (12, None) and report["compared"] > 0
+    assert not (tmp_path / "left").exists()
+
+    design = load_design("tiny", {"hardware.max_window": 4})
+    for name, text in reference_files(design).items():
+        (tmp_path / name).write_bytes(text.replace(b"BITS'(MAX_WINDOW);", b"BITS'(3);"))
+    rtl = "--rtl", *(tmp_path / name for name in reference_files(design))
+    status, _, err = cli(*words, "--random", 12, "--seed", 5, *rtl)
+    mismatch, replay = re.search(r"(first mismatch: .*)\nto replay it: fxmodel (.*)", err).groups()
+    assert status == 1
+    status, _, err = cli(*shlex.split(replay))
+    assert status == 1 and mismatch in err
+    assert "max_window = 4 where tiny has 3" in cli.error("sim", "tiny", "--vectors", words[-1])
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        (("--random", 0), "--random"),
+        (("--random", 5, "--seed", -1), "--seed"),
+        (("--seed", 5), "give --random"),
+        (("--random", 5, "--block", "decoder"), "leave out"),
+        (("--random", 5, "--out", GOLDEN), "no part of a vector set"),
+    ],
+)
+def test_a_soak_that_makes_no_sense_is_refused(cli, words, named):
+    assert named in cli.error("sim", "tiny", *words)
 
 
 def test_a_wrong_value_is_named_by_block_position_lane_and_value(cli, tmp_path):
@@ -83,12 +154,15 @@ def test_a_wrong_value_is_named_by_block_position_lane_and_value(cli, tmp_path):
         ("icarus", {"more": "initial #500 $finish;"}, "the simulation broke off"),
         ("icarus", {"reset": "rst_i && clocks < 3"}, r"frame 0 \(waterfall\).*total is"),
         ("verilator", {"valid": "1'b0"}, "position 0, column 0: hang"),
-        ("verilator", {"valid": "valid && (m_axis_tready || clocks[0])"}, "while it waited"),
+        ("verilator", {"valid": "valid && (m_axis_tready || clocks[0])"}, "within the clock"),
+        ("verilator", {"valid": "valid && !stalled", "more": STALLED}, "while it waited"),
     ],
 )
 def test_a_broken_stream_is_a_failure(tmp_path, simulator, changes, named):
     sources = own_rtl(tmp_path, "tiny-block", **changes)
-    result = simulate(load_design("tiny-block"), simulator, rtl=sources, top="own")
+    result = simulate(
+        load_design("tiny-block"), simulator, GOLDEN / "tiny-block", rtl=sources, top="own"
+    )
     assert result.mismatches > 0
     assert re.search(named, result.first_mismatch)
 
@@ -122,8 +196,8 @@ def test_python_takes_a_path_as_text(tmp_path):
 
 
 def test_a_window_that_is_built_but_not_run_is_pointed_out(cli):
-    words = "sim", "tiny", "--sim", "icarus", "--block", "window", "--set"
-    assert "--set receiver.window=5" in cli(*words, "hardware.max_window=5")[2]
+    words = "sim", "--vectors", GOLDEN / "tiny", "--sim", "icarus", "--block", "window", "--set"
+    assert "without --vectors" in cli(*words, "hardware.max_window=5")[2]
     assert cli(*words, "hardware.max_window=3")[::2] == (0, "")
 
 
@@ -163,7 +237,7 @@ def test_a_mismatch_leads_to_files_and_to_this_runs_traces(cli, tmp_path, monkey
 
 def test_a_passing_bench_clears_no_file():
     benches = sim.BenchResult("rotator", 1, 0), sim.BenchResult("receiver", 1, 1)
-    likely, others = sim.suspect_files(sim.SimResult(benches))
+    likely, others = suspect_files(sim.SimResult(benches))
     assert others == ["fx_rotator.sv"]
     assert {*likely, *others, "fx_pkg.sv"} == set(reference_files(load_design("tiny")))
 

@@ -11,6 +11,8 @@ from fxmodel.codes.encoder import build_encoder
 from fxmodel.design.file import load_design
 from fxmodel.design.overrides import change_design
 from fxmodel.errors import FxError
+from fxmodel.hardware.vectors.cases import decode_case
+from fxmodel.hardware.vectors.drawn import Drawer, decode_natively
 from fxmodel.hardware.vectors.golden import write_frame_vectors, write_vectors
 from fxmodel.hardware.vectors.hexfile import from_hex, signed, table, to_hex, unsigned
 from fxmodel.hardware.vectors.stored import read_vectors
@@ -20,7 +22,7 @@ from fxmodel.link.transmitter import random_codeword, transmit
 from fxmodel.receiver.frame import run_frame
 
 GOLDEN = Path(__file__).parents[3] / "testvectors" / "golden"
-TINY = ("tiny", "tiny-block")
+TINY = ("tiny", "tiny-block", "tiny-line")
 
 
 def contents(folder):
@@ -55,6 +57,18 @@ def test_the_golden_set_is_held_fixed(cli, tmp_path, name):
     cli.json("vectors", name, "--out", tmp_path / name)
     made, kept = contents(tmp_path / name), contents(GOLDEN / name)
     assert [file for file in made | kept if made.get(file) != kept.get(file)] == []
+
+
+@pytest.mark.parametrize("name", TINY)
+def test_the_engine_decodes_drawn_frames_as_the_numpy_model_does(name):
+    design = load_design(name, {"link.modulation": "16qam"} if name == "tiny-block" else {})
+    draw = Drawer(design, 3)
+    for case in (draw.random_frame() for _ in range(12)):
+        for ours, theirs in zip(
+            decode_natively(design, case), decode_case(design, case), strict=True
+        ):
+            assert np.array_equal(ours.totals, theirs.totals)
+            assert ours.checks_held == theirs.checks_held
 
 
 def test_the_seed_changes_the_set_and_the_hardware_section_does_not(cli, tmp_path):

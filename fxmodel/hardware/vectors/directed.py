@@ -1,0 +1,86 @@
+"""Frames for what the ports promise: every bit of each setting, and every way to end a frame."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from fxmodel.design.spec import Design
+from fxmodel.hardware.rtl import tuser
+from fxmodel.hardware.vectors.cases import DETECT, EARLY, Case
+from fxmodel.hardware.vectors.drawn import LARGEST, Drawer, decode_natively, is_small
+
+
+def _setting_bits(draw: Drawer) -> Iterator[Case]:
+    """Each bit of each clamped field alone, where losing it gives 0. Noise never settles, so
+    every setting leaves its mark. Neighbours differ in every field, up and down."""
+    bits = tuser.FIELD_BITS
+    for k in range(bits):
+        yield draw.frame(
+            "setting_bits",
+            "noise",
+            1 + k % 2,
+            window=1 << (9 * k + 1) % bits,
+            iterations=(2, 3, 1, 2)[k % 4],
+            flags=(DETECT, 0, EARLY, DETECT | EARLY)[k % 4],
+            penalty1=1 << 5 * k % bits,
+            penalty2=1 << (5 * k + 9) % bits,
+            threshold=1 << (7 * k + 3) % bits,
+        )
+
+
+def _setting_limits(draw: Drawer) -> Iterator[Case]:
+    """Each field at both ends of its range, and on both sides of its clamp."""
+    most, spread = draw.design.max_window, draw.fixed.widths.spread
+
+    def limits(clamp: int) -> list[int]:
+        return [0, clamp - 1, LARGEST, 1, clamp, clamp // 2, clamp + 1]
+
+    penalties = limits(draw.useful), limits(spread)[::-1]
+    for k, (window, first, second, threshold) in enumerate(
+        zip(limits(most), *penalties, limits(draw.limit), strict=True)
+    ):
+        chosen = {"penalty1": first, "penalty2": second, "threshold": threshold}
+        yield draw.frame("setting_limits", "noise", 1, window=window, iterations=k % 3, **chosen)
+
+
+def _iterations(draw: Drawer, small: bool) -> Iterator[Case]:
+    """Counts that can be waited for, each beside the shortest. The bench sees to larger ones."""
+    for iterations in (4, 1, 9, 1, 18, 37, 259) if small else (4, 1, 9):
+        costs = {"penalty1": draw.useful // 2, "flags": DETECT * (iterations < 20)}
+        yield draw.frame("iterations", "noise", 1, window=1, iterations=iterations, **costs)
+    yield draw.frame("probe", "noise", 1, window=1, iterations=2, flags=0)
+
+
+def _endings(draw: Drawer, in_symbols: int) -> Iterator[Case]:
+    """Frames that end on a position's first beat, its second, with a segment, and a beat early."""
+    symbols, steps = draw.link.symbols, draw.link.shape[0]
+    cuts = 1, in_symbols + 1, 1, steps, symbols // 2, symbols - in_symbols
+    for k, used in enumerate(cuts):
+        case = draw.frame("early_end", "channel", 1 + k // 2 % 2, iterations=1 + k % 2)
+        yield draw.cut(case, min(max(used, 1), symbols))
+
+
+def _early_stops(draw: Drawer) -> Iterator[Case]:
+    """Frames that settle, with each switch turned on and off between neighbours."""
+    chosen = {"window": 2, "iterations": 4, "penalty1": draw.useful, "penalty2": draw.useful}
+    for flags in (EARLY, 0, DETECT | EARLY, DETECT, EARLY):
+        tries = [
+            draw.frame("early_stop", "channel", 1, flags=flags | EARLY, **chosen) for _ in range(4)
+        ]
+        case = min(tries, key=lambda case: decode_natively(draw.design, case)[0].iterations)
+        yield replace(case, fields=case.fields._replace(flags=flags))
+
+
+def directed_cases(design: Design, in_symbols: int) -> Iterator[Case]:
+    draw, small = Drawer(design, 1), is_small(design)
+    yield from _setting_bits(draw)
+    yield from _setting_limits(draw)
+    yield from _iterations(draw, small)
+    yield from _endings(draw, in_symbols)
+    if design.receiver.datapath == "serial":
+        yield from _early_stops(draw)
+    longest = design.max_window + draw.link.code.memory + 2
+    yield draw.frame("full_window", "channel", longest, window=design.max_window, iterations=2)
+    if small:
+        yield from (draw.random_frame() for _ in range(24))
+        if design.coupled:  # longer than a counter of 8 bits
+            yield draw.frame("long_chain", "channel", 260, window=1, iterations=1)

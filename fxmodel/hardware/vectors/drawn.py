@@ -1,0 +1,127 @@
+"""Constrained-random frames for one build of the receiver.
+
+There are many, so the native engine decodes them. docs/verification.md says what they are for.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+from typing import TypeVar
+
+import numpy as np
+
+from fxmodel import rng
+from fxmodel.design.spec import Design
+from fxmodel.hardware.rtl import tuser
+from fxmodel.hardware.vectors.cases import (
+    DETECT,
+    EARLY,
+    Case,
+    Fields,
+    heard,
+    shannon_floor_db,
+    useful_penalty,
+)
+from fxmodel.hardware.vectors.stored import VectorSet
+from fxmodel.link.channel import Channel
+from fxmodel.link.link import build_link, to_time_order
+from fxmodel.native import engine
+from fxmodel.receiver.arithmetic import Fixed
+from fxmodel.receiver.settings import tune
+from fxmodel.receiver.window import Decoded
+
+T = TypeVar("T")
+
+LARGEST = (1 << tuser.FIELD_BITS) - 1
+_SMALL_EDGES = 2000  # of a position, in bits: a design that can afford long frames
+_KINDS = ("channel", "channel", "channel", "loud", "faint", "hard", "noise")
+
+
+def is_small(design: Design) -> bool:
+    code = build_link(design).code
+    return len(code.edges) * code.circulant <= _SMALL_EDGES
+
+
+def decode_natively(design: Design, case: Case) -> list[Decoded]:
+    settings = case.fields.clamped(Fixed(design).widths, design.max_window)
+    return list(engine.receive(design, "fixed", settings, case.samples))
+
+
+def stored_case(vectors: VectorSet, index: int) -> Case:
+    frame, inputs = vectors.frames[index], vectors.table("receiver_input")
+    symbols = np.array([inputs[axis][frame.inputs].reshape(frame.positions, -1) for axis in "iq"])
+    samples = build_link(vectors.design).from_time_order(symbols.swapaxes(0, 1))
+    return Case(frame.case, Fields(**tuser.unpack(frame.tuser)), samples)
+
+
+def first_totals(vectors: VectorSet, index: int, **changes: int) -> np.ndarray:
+    """Of the first position of a set's frame, with some of its settings changed."""
+    case = stored_case(vectors, index)
+    changed = replace(case, fields=case.fields._replace(**changes))
+    return decode_natively(vectors.design, changed)[0].totals
+
+
+class Drawer:
+    """Draws frames from a seed."""
+
+    def __init__(self, design: Design, seed: int, *stream: int) -> None:
+        self.design, self.link, self.fixed = design, build_link(design), Fixed(design)
+        self.limit = self.fixed.widths.sample.limit
+        self.useful = useful_penalty(design)
+        self._keys = (rng.stream_key(seed, rng.Stream.VECTORS, 200, *stream, k) for k in count())
+        self._floor_db = shannon_floor_db(design, design.positions)
+
+    def below(self, bound: int) -> int:
+        return int(rng.integers(next(self._keys), bound, 1)[0])
+
+    def pick(self, options: Sequence[T]) -> T:
+        return options[self.below(len(options))]
+
+    def _array(self, bound: int, like: np.ndarray) -> np.ndarray:
+        return rng.integers(next(self._keys), bound, like.size).reshape(like.shape)
+
+    def _setting(self, most: int) -> int:
+        """Mostly small, where it matters most; else anywhere up to `most`, next to it, or past."""
+        small, past = self.below(most // 4 + 2), most + 1 << self.below(tuser.FIELD_BITS)
+        options = small, small, self.below(most + 1), most - 1 + self.below(3), past + small
+        return min(self.pick(options), LARGEST)
+
+    def _samples(self, kind: str, positions: int) -> np.ndarray:
+        level = self._floor_db + self.below(33) / 4
+        channel = Channel(level, self.pick([0, 0.001, 0.02]) * (self.link.constellation.states > 1))
+        gain = tune(self.design, channel).gain * {"loud": 4, "faint": 0.25}.get(kind, 1)
+        samples = heard(self.design, channel, gain, positions, next(self._keys) >> 32, 0)
+        if kind == "hard":
+            return np.where(samples < 0, -1, 1) * self.pick(
+                [self.limit, 1 + self.below(self.limit)]
+            )
+        if kind == "noise":
+            return self._array(2 * self.limit + 2, samples) - self.limit - 1
+        return samples
+
+    def cut(self, case: Case, symbols: int) -> Case:
+        """With only so many symbols in its last position, and then zeros."""
+        samples = to_time_order(case.samples).copy()
+        samples[-1, :, symbols:] = 0
+        samples[-1, 0, symbols - 1] |= 1
+        return replace(case, samples=self.link.from_time_order(samples))
+
+    def frame(self, name: str, kind: str = "", positions: int = 0, **chosen: int) -> Case:
+        """All that is not given is drawn."""
+        most = self.design.max_window
+        longest = most + self.link.code.memory + 2
+        positions = positions or self.pick([1, 2, 3, 1 + self.below(longest)])
+        fields = Fields(
+            window=self.pick([1 + self.below(most), 1 + self.below(most), self._setting(most)]),
+            iterations=self.pick([0, 1, 2, 2, 3, 3, 4, 5 + self.below(8)]),
+            flags=self.pick([0, DETECT, EARLY, DETECT | EARLY]),
+            penalty1=self._setting(self.useful),
+            penalty2=self._setting(self.useful),
+            threshold=self._setting(self.limit),
+        )
+        samples = self._samples(kind or self.pick(_KINDS), positions if self.design.coupled else 1)
+        return Case(name, fields._replace(**chosen), samples)
+
+    def random_frame(self) -> Case:
+        case = self.frame("random")
+        return case if self.below(5) else self.cut(case, 1 + self.below(self.link.symbols))
