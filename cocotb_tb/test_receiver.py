@@ -10,7 +10,7 @@ import cocotb
 import numpy as np
 from cocotb.triggers import SimTimeoutError, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
-from fxmodel.cocotb_tb.bench import PERIOD_NS, Bench, bench, unpack
+from fxmodel.cocotb_tb.bench import PERIOD_NS, Bench, bench
 from fxmodel.cocotb_tb.player import FOREVER, Pace, Player, Scene, Take, takes_of
 
 from fxmodel.hardware.rtl import tuser
@@ -72,7 +72,7 @@ class Plan:
         await self.player.play(Scene(self.quick[:1], hold=hold, beats=half, reset=True))
 
     async def measure(self) -> None:
-        """Steady state is from the first position put out to the last that left a full window."""
+        """Steady state is from the second position put out to the last that left a full window."""
         player, tb, marks = self.player, self.tb, []
         names, first = ("cycles", "decoding", "issuing"), len(self.steady[0].expected)
 
@@ -94,8 +94,10 @@ class Plan:
         full = len(marks) - (window + tb.shape["memory"] - 1)
         tb.report["latency_clocks"] = marks[0][0]
         if full > 1:
-            clocks, decoding, issuing = np.subtract(marks[full - 1], marks[0]).tolist()
-            tb.report["info_bits_per_clock"] = (full - 1) * tb.shape["information_bits"] / clocks
+            start = int(full > 2)  # the first position alone waits for no other's last beat
+            clocks, decoding, issuing = np.subtract(marks[full - 1], marks[start]).tolist()
+            bits = (full - 1 - start) * tb.shape["information_bits"]
+            tb.report["info_bits_per_clock"] = bits / clocks
             tb.report["decoder_utilisation"] = issuing / decoding if decoding else None
 
     async def calibrate(self) -> None:
@@ -161,20 +163,24 @@ class Plan:
                 player.start(scene)
                 fault = await player.end(scene)
                 if fault == "extra":
-                    return self._judge_early(take, count)
-                player.judge(scene, fault)
+                    await self._judge_early(take, count)
+                else:
+                    player.judge(scene, fault)
 
-    def _judge_early(self, take: Take, count: int) -> None:
+    async def _judge_early(self, take: Take, count: int) -> None:
         """A designer's own RTL may be that quick, if it is right."""
-        from fxmodel.hardware.vectors.drawn import first_totals
+        from fxmodel.hardware.vectors import drawn, golden  # slow to import, and seldom needed
 
         where = f"{take.where} with {count} iterations"
         if not self.tb.job["own"]:
             self.tb.fail(f"{where}: its output came as soon as with 2")
-        totals = first_totals(self.vectors, take.index, iterations=count)
-        lanes, bits = self.tb.shape["lanes"], self.tb.shape["total_bits"]
-        seen = unpack(self.player.dut.out_o.value, bits, lanes, lanes, signed=True)
-        self.tb.compare(f"{where}, position 0, column 0", "total", seen, totals[0].tolist())
+        case = drawn.stored_case(self.vectors, take.index)
+        case = replace(case, fields=case.fields._replace(iterations=count))
+        folder = Path(self.tb.job["report"]).with_suffix(".set")
+        (true,) = takes_of(
+            golden.write_drawn_vectors(self.vectors.design, folder, 1, [case]), self.tb.rtl
+        )
+        await self.player.play(Scene([replace(true, where=where)], hold=1))
 
     async def with_library(self) -> None:
         """One frame by cocotbext-axi, whose idea of the protocol owes nothing to this bench's."""

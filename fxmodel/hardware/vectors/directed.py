@@ -47,7 +47,14 @@ def _iterations(draw: Drawer, small: bool) -> Iterator[Case]:
     for iterations in (4, 1, 9, 1, 18, 37, 259) if small else (4, 1, 9):
         costs = {"penalty1": draw.useful // 2, "flags": DETECT * (iterations < 20)}
         yield draw.frame("iterations", "noise", 1, window=1, iterations=iterations, **costs)
-    yield draw.frame("probe", "noise", 1, window=1, iterations=2, flags=0)
+
+    def unsettled(case: Case) -> int:
+        longer = replace(case, fields=case.fields._replace(iterations=10))
+        early, late = (decode_natively(draw.design, each) for each in (case, longer))
+        return sum(int((a.totals != b.totals).sum()) for a, b in zip(early, late, strict=True))
+
+    chosen = {"window": 1, "iterations": 2, "flags": DETECT, "penalty1": draw.useful}
+    yield max((draw.frame("probe", "", 2, **chosen) for _ in range(8)), key=unsettled)
 
 
 def _endings(draw: Drawer, in_symbols: int) -> Iterator[Case]:

@@ -54,13 +54,6 @@ def stored_case(vectors: VectorSet, index: int) -> Case:
     return Case(frame.case, Fields(**tuser.unpack(frame.tuser)), samples)
 
 
-def first_totals(vectors: VectorSet, index: int, **changes: int) -> np.ndarray:
-    """Of the first position of a set's frame, with some of its settings changed."""
-    case = stored_case(vectors, index)
-    changed = replace(case, fields=case.fields._replace(**changes))
-    return decode_natively(vectors.design, changed)[0].totals
-
-
 class Drawer:
     """Draws frames from a seed."""
 

@@ -74,7 +74,14 @@ def test_the_tiny_presets_pass_the_golden_vectors(cli, name, simulator):
     assert report["latency_clocks"] > read_vectors(GOLDEN / name).shape["symbols"]
 
 
-@pytest.mark.parametrize("simulator", simulators.SIMULATORS)
+def test_the_line_rate_receiver_replays_a_frame_on_icarus(tmp_path):
+    design = load_design("tiny-line", {"code.positions": 2})
+    write_frame_vectors(design, tmp_path / "frame", 5.5, 0)
+    result = simulate(design, "icarus", tmp_path / "frame")
+    assert result.first_mismatch is None and result.compared > 0
+
+
+@pytest.mark.parametrize("simulator", ["verilator", pytest.param("icarus", marks=pytest.mark.flow)])
 def test_the_line_rate_receiver_passes_its_golden_vectors(cli, simulator):
     report = cli.json("sim", "--sim", simulator, "--vectors", GOLDEN / "tiny-line")
     outputs = read_vectors(GOLDEN / "tiny-line").table("receiver_expected")
