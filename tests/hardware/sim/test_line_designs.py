@@ -10,7 +10,10 @@ from fxmodel.hardware.vectors.cases import main_positions
 from fxmodel.hardware.vectors.golden import cached_vectors
 
 QUICK = (1, 3, 5)
-SEEDS = [pytest.param(seed, marks=[] if seed in QUICK else pytest.mark.flow) for seed in range(len(PROTOGRAPHS))]
+SEEDS = [
+    pytest.param(seed, marks=[] if seed in QUICK else pytest.mark.flow)
+    for seed in range(len(PROTOGRAPHS))
+]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
