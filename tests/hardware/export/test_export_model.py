@@ -39,6 +39,7 @@ def test_the_scoreboard_passes_and_finds_a_fault(run, tmp_path):
     assert status and "FAIL: beat" in output and "PASS" not in output
 
 
+@pytest.mark.flow
 def test_fusesoc_runs_the_scoreboard_with_fx_asic(run, tmp_path):
     export_design(load_design("tiny"), tmp_path)
     assert_scored(*run(tmp_path, *FUSESOC, "scoreboard", "fx_receiver", "--FX_ASIC"))
