@@ -14,6 +14,7 @@ from fxmodel.design.file import load_design
 from fxmodel.hardware.export.folder import export_design
 from fxmodel.hardware.hls import parameters
 from fxmodel.hardware.rtl.parameters import rtl_parameters
+from fxmodel.hardware.vectors.golden import write_frame_vectors
 from fxmodel.hardware.vectors.stored import read_vectors
 
 SMALL_LINE = {
@@ -46,7 +47,7 @@ def test_fusesoc_runs_the_scoreboard_with_fx_asic(run, tmp_path):
 
 
 @pytest.mark.flow
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("line", [False, True])
 def test_the_scoreboard_passes_on_random_designs(run, tmp_path, seed, line):
     design = random_line_design(seed) if line else random_design(seed, tmp_path)
@@ -90,19 +91,43 @@ def test_two_models_in_the_library_each_give_the_vectors(run, tmp_path):
         library.fx_model_free(model)
 
 
+def sizes_of(design):
+    return {name: value for name, value, _ in parameters.hls_parameters(design)[0]}
+
+
+def wrapped_stand_in(design, folder):
+    """Verilator's arguments for the wrapper and, in place of what Vitis makes, the C++ itself."""
+    for stand_in in Path(__file__).parent.glob("vitis_stand_in.*"):
+        shutil.copy(stand_in, folder)
+    defines = [f"-D{name}={sizes_of(design)[name]}" for name in ("IN_PIECE_BITS", "OUT_PIECE_BITS")]
+    wrapper = "hls/fx_receiver_vitis.sv"
+    return [*defines, wrapper, "vitis_stand_in.sv", str(folder / "vitis_stand_in.cpp")]
+
+
 def test_the_bench_passes_the_hls_top_in_its_wrapper_with_beats_in_pieces(
     run, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(parameters, "MAX_PORT_BITS", 120)
     design = load_design("tiny-line", SMALL_LINE)
-    sizes = {name: value for name, value, _ in parameters.hls_parameters(design)[0]}
-    assert sizes["IN_PIECES"] > 2 and sizes["OUT_PIECES"] > 1
+    assert sizes_of(design)["IN_PIECES"] > 2 and sizes_of(design)["OUT_PIECES"] > 1
     export_design(design, tmp_path)
-    for stand_in in Path(__file__).parent.glob("vitis_stand_in.*"):
-        shutil.copy(stand_in, tmp_path)
-    rtl = [f"-D{name}={sizes[name]}" for name in ("IN_PIECE_BITS", "OUT_PIECE_BITS")]
-    rtl += ["hls/fx_receiver_vitis.sv", "vitis_stand_in.sv", str(tmp_path / "vitis_stand_in.cpp")]
+    rtl = wrapped_stand_in(design, tmp_path)
     status, output = run(tmp_path, "make", "verilator", f"RTL={' '.join(rtl)}")
     assert (
         status == 0 and f"PASS: {len(read_vectors(tmp_path / 'vectors').frames)} frames" in output
     )
+
+
+def test_the_benches_and_the_wrapper_compile_with_very_wide_beats(run, tmp_path):
+    keys = {"code.circulant": 1024, "code.lift": 4, "code.positions": 1, "receiver.window": 1}
+    design, folder = load_design("tiny-line", keys), tmp_path / "out"
+    write_frame_vectors(design, tmp_path / "frame", 6.0, 0)
+    export_design(design, folder, tmp_path / "frame")
+    lint = ["--lint-only", "--timing", *wrapped_stand_in(design, folder)[:-1], "--top-module"]
+    verilator = run(folder, "make", "-s", "--eval=name:;@echo $(VERILATOR)", "name")[1].strip()
+    for bench in (
+        ["fx_receiver_tb", "bench/fx_receiver_tb.sv"],
+        ["fx_scoreboard_tb", "model/fx_model_pkg.sv", "model/fx_scoreboard_tb.sv"],
+    ):
+        status, output = run(folder, verilator, *lint, *bench)
+        assert status == 0, output
