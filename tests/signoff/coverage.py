@@ -22,7 +22,7 @@ from fxmodel.hardware.sim.job import bench_job
 from fxmodel.hardware.sim.simulators import Build
 from fxmodel.hardware.vectors.golden import cached_vectors
 from signoff.promises import Run
-from signoff.variants import VARIANTS, variant
+from signoff.variants import DIRECTED, VARIANTS, variant
 
 REQUIRED = 0.95
 
@@ -94,7 +94,8 @@ def main() -> int:
         print(f"simulating {name}", flush=True)
         datapath = variant(name).receiver.datapath
         try:
-            ran, tested = measure(name, (key for key, hit in promises[datapath].items() if hit))
+            before = (key for key, hit in promises[datapath].items() if hit)
+            ran, tested = measure(name, before, name in DIRECTED)
         except FxError as error:
             print(error, file=sys.stderr)
             return 1

@@ -10,6 +10,7 @@ from fxmodel.errors import FxError
 from fxmodel.hardware.rtl.parameters import reference_files
 from fxmodel.hardware.sim.benches import BLOCKS
 from signoff import coverage, faults, lint, mutants, netlist
+from signoff.equivalence import Prover
 from signoff.variants import variant
 
 
@@ -72,7 +73,7 @@ def test_mutants_are_caught_and_none_that_is_caught_is_proved_equivalent():
     folder, drawn = netlist.draw(design, 4, 1)
     harmless = replace(drawn[0], number=len(drawn) + 1)  # this number turns nothing on
     *found, nothing = mutants.fates(design, folder, [*drawn, harmless])
-    gates = netlist.gates(design, folder)
-    assert nothing is None and netlist.is_equivalent(gates, harmless)
+    prover = Prover(design, folder)
+    assert nothing is None and prover.is_equivalent(harmless.number)
     caught = [mutant for mutant, fate in zip(drawn, found, strict=True) if fate]
-    assert caught and not any(netlist.is_equivalent(gates, mutant) for mutant in caught)
+    assert caught and not any(prover.is_equivalent(mutant.number) for mutant in caught)

@@ -88,6 +88,6 @@ def directed_cases(design: Design, in_symbols: int) -> Iterator[Case]:
     longest = design.max_window + draw.link.code.memory + 2
     yield draw.frame("full_window", "channel", longest, window=design.max_window, iterations=2)
     if small:
-        yield from (draw.random_frame() for _ in range(24))
+        yield from (draw.random_frame() for _ in range(40 if design.coupled else 120))
         if design.coupled:  # longer than a counter of 8 bits
             yield draw.frame("long_chain", "channel", 260, window=1, iterations=1)
