@@ -1,8 +1,8 @@
 """Proofs that a mutant cannot be told from the design, by any inputs and resets.
 
 Two whole receivers side by side are too much for a prover. So the mutant gets its own copy of only
-the registers within some clocks of the fault, and shares the others with the design. If all that the
-copy hands on to shared registers and to the ports is always what the design does, the two are
+the registers within some clocks of the fault, and shares the others with the design. If all that
+the copy hands on to shared registers and to the ports is always what the design does, the two are
 equivalent. ABC proves that, from a state of all zeros and a reset.
 """
 
@@ -98,7 +98,7 @@ class Prover:
         self.select = [int(names[f"mutant_i[{k}]"][1:]) + 1 for k in range(SELECT_BITS)]
 
     def _copy(self, graph: Graph, number: int, own: list[int]) -> list[int]:
-        """Each register's next value, and then the outputs, of a mutant with its `own` registers."""
+        """The next values and then the outputs, of a mutant with its `own` registers."""
         shared = self.inputs + self.latches
         nodes = [2 * k for k in range(shared + 1)]
         for bit, node in enumerate(self.select):

@@ -79,7 +79,7 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
         },
     ),
 }
-# Those that hold every setting between them. For coverage, the others run their standard sets alone.
+# These use every setting between them. For coverage, the others run their standard sets alone.
 DIRECTED = ("tiny", "least-block", "tiny-line")
 # The smallest that have nearly all the logic, since a mutant that survives takes a whole run.
 MUTATED = ("least-chain", "least-block", "least-line")
