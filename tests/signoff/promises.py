@@ -10,6 +10,7 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from fxmodel.cocotb_tb.player import EVENTS
 
 from fxmodel.design.spec import Design
@@ -17,6 +18,7 @@ from fxmodel.hardware.rtl import tuser
 from fxmodel.hardware.vectors.cases import Case, Fields, useful_penalty
 from fxmodel.hardware.vectors.drawn import LARGEST, decode_natively, stored_case
 from fxmodel.hardware.vectors.stored import read_vectors
+from fxmodel.link.link import build_link
 from fxmodel.receiver.widths import derive_widths
 
 Record = dict[str, Any]
@@ -131,6 +133,22 @@ class Run:
         held = self.sets[take["where"].startswith("directed")].manifest["frames"][take["index"]]
         yield "frames: all checks held", held["checks_held"]
         yield "frames: a check failed", not held["checks_held"]
+        yield "frames: only checks that end the chain failed", self._only_ending_fails(take)
+
+    def _only_ending_fails(self, take: Record) -> bool:
+        vectors, code = (
+            self.sets[take["where"].startswith("directed")],
+            build_link(self.design).code,
+        )
+        if self.case(take).name != "few_failures" or not code.memory:
+            return False
+        bits = vectors.table("receiver_expected")["decision"][vectors.frames[take["index"]].outputs]
+        chain = np.pad(
+            bits.reshape(-1, code.columns, code.circulant), ((code.memory,) * 2, (0, 0), (0, 0))
+        )
+        starts = range(len(chain) - code.memory)
+        fails = [code.syndrome(chain[t : t + code.memory + 1]).any() for t in starts]
+        return any(fails) and not any(fails[: -code.memory])
 
     def streams(self, scene: Record) -> Bins:
         paces = {"full speed": (False, False), "gaps alone": (True, False)}

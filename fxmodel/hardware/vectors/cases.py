@@ -22,7 +22,7 @@ from fxmodel.receiver.widths import Widths, derive_widths
 from fxmodel.receiver.window import Decoded, receive
 
 _GRID_DB, _GRID_POINTS = 0.25, 32  # where the waterfall is looked for, above Shannon's limit
-_NOISELESS = Channel(ESN0_RANGE_DB[1])
+NOISELESS = Channel(ESN0_RANGE_DB[1])
 DETECT, EARLY = (1 << tuser.FLAGS[name].lsb for name in ("detect_every_iteration", "early_stop"))
 
 
@@ -187,7 +187,7 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
     stopping: dict[str, Any] = (
         {} if design.coupled else {"iterations": max(design.receiver.iterations, 6)}
     )
-    yield case("clean", 2, level + 3, _NOISELESS, flags=early, **stopping)
+    yield case("clean", 2, level + 3, NOISELESS, flags=early, **stopping)
 
     length = half + memory + 2 if design.coupled else 1
     hopeless = shannon_floor_db(design, length) - 2
@@ -197,7 +197,7 @@ def _short_cases(design: Design, seed: int, level: float) -> Iterator[Case]:
     costs = {"penalty1": share(3), "penalty2": share(5)}
     yield case("slips", 2, level + 2, slipping, edges, flags=DETECT | early, **costs | stopping)
 
-    loud = case("full_scale", 2, level, _NOISELESS, window=narrow, iterations=3, flags=DETECT)
+    loud = case("full_scale", 2, level, NOISELESS, window=narrow, iterations=3, flags=DETECT)
     signs = np.where((loud.samples < 0) != (draw(0, 64, loud) == 0), -1, 1)
     fields = loud.fields._replace(penalty1=widths.spread, penalty2=widths.spread - 1)
     yield replace(loud, fields=fields, samples=signs * limit)

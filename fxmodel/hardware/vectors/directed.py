@@ -66,6 +66,14 @@ def _endings(draw: Drawer, in_symbols: int) -> Iterator[Case]:
         yield draw.cut(case, min(max(used, 1), symbols))
 
 
+def _few_failures(draw: Drawer) -> Iterator[Case]:
+    """Frames in which only the checks that end the chain fail, or only those of one symbol."""
+    costs = {"penalty1": draw.useful, "penalty2": draw.useful}
+    for positions, errors in ((1, 0), (2, 1), (2, 0)):
+        case = draw.frame("few_failures", "noise", positions, window=1, iterations=1, **costs)
+        yield replace(case, samples=draw.frozen(len(case.samples), not errors, errors))
+
+
 def _early_stops(draw: Drawer) -> Iterator[Case]:
     """Frames that settle, with each switch turned on and off between neighbours."""
     chosen = {"window": 2, "iterations": 4, "penalty1": draw.useful, "penalty2": draw.useful}
@@ -83,6 +91,7 @@ def directed_cases(design: Design, in_symbols: int) -> Iterator[Case]:
     yield from _setting_limits(draw)
     yield from _iterations(draw, small)
     yield from _endings(draw, in_symbols)
+    yield from _few_failures(draw)
     if design.receiver.datapath == "serial":
         yield from _early_stops(draw)
     longest = design.max_window + draw.link.code.memory + 2

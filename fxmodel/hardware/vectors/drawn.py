@@ -16,6 +16,7 @@ from fxmodel.hardware.rtl import tuser
 from fxmodel.hardware.vectors.cases import (
     DETECT,
     EARLY,
+    NOISELESS,
     Case,
     Fields,
     heard,
@@ -34,7 +35,7 @@ T = TypeVar("T")
 
 LARGEST = (1 << tuser.FIELD_BITS) - 1
 _SMALL_EDGES = 2000  # of a position, in bits: a design that can afford long frames
-_KINDS = ("channel", "channel", "channel", "loud", "faint", "hard", "noise")
+_KINDS = ("channel", "channel", "channel", "loud", "faint", "hard", "noise", "frozen")
 
 
 def is_small(design: Design) -> bool:
@@ -79,10 +80,22 @@ class Drawer:
         options = small, small, self.below(most + 1), most - 1 + self.below(3), past + small
         return min(self.pick(options), LARGEST)
 
+    def frozen(self, positions: int, cut_short: bool, errors: int) -> np.ndarray:
+        """A codeword too faint to be corrected, so that only a few checks fail: those of some wrong
+        symbols, or those that end a chain which is cut short."""
+        sent = positions + (self.link.code.memory + 1) * (cut_short and self.design.coupled)
+        samples = self._samples("clean", sent)[:positions]
+        for _ in range(errors):
+            samples.flat[self.below(samples.size)] *= -1
+        return np.sign(samples) * min(max(self.design.format.offset, 1), self.limit)
+
     def _samples(self, kind: str, positions: int) -> np.ndarray:
+        if kind == "frozen":
+            return self.frozen(positions, not self.below(3), self.below(2))
         level = self._floor_db + self.below(33) / 4
         channel = Channel(level, self.pick([0, 0.001, 0.02]) * (self.link.constellation.states > 1))
         gain = tune(self.design, channel).gain * {"loud": 4, "faint": 0.25}.get(kind, 1)
+        channel = NOISELESS if kind == "clean" else channel
         samples = heard(self.design, channel, gain, positions, next(self._keys) >> 32, 0)
         if kind == "hard":
             return np.where(samples < 0, -1, 1) * self.pick(
