@@ -12,7 +12,7 @@ from fxmodel.errors import FxError
 from fxmodel.hardware.tools.programs import run_tool
 
 _LIMIT = "-T 600"  # seconds for one call of the solver; what is undecided by then has failed
-_INDUCTION_CLOCKS = (3, 12)
+_INDUCTION_CLOCKS = (5, 12)
 _COVER_CLOCKS = 1000
 _ASSERTED = re.compile(r"Output (\d+) .*was asserted in frame +(\d+)")
 
@@ -33,6 +33,7 @@ class _Circuit:
     path: Path
     labels: list[str]
     clocked: bool
+    by_bdd: bool  # where SAT would have to try nearly every input
 
     def solve(self, commands: str) -> str:
         script = f"read_aiger {self.path.name}; fold; strash; {commands}"
@@ -44,9 +45,8 @@ class _Circuit:
         if self.clocked:
             log = self.solve(f"{cone}; &put; addflop; bmc3 -F {_COVER_CLOCKS} {_LIMIT}")
             return True if _ASSERTED.search(log) else None
-        verdict = re.search(
-            r"(?m)^(UN)?SATISFIABLE", self.solve(f"{cone}; &fraig -x; &put; iprove")
-        )
+        method = "&put; collapse -B 1000000; strash" if self.by_bdd else "&fraig -x; &put"
+        verdict = re.search(r"(?m)^(UN)?SATISFIABLE", self.solve(f"{cone}; {method}; iprove"))
         return not verdict[1] if verdict else None
 
 
@@ -59,7 +59,8 @@ def _circuit(folder: Path, kind: str, specification: str) -> _Circuit:
             f"the specification has the {kind} labels {written} and its circuit {labels}; "
             f"give it at least one {kind}, each with a label and outside any loop"
         )
-    return _Circuit(folder / f"{kind}.aig", labels, about["latch_count"] > 0)
+    by_bdd = "// solver: BDD" in specification
+    return _Circuit(folder / f"{kind}.aig", labels, about["latch_count"] > 0, by_bdd)
 
 
 def _induction_failure(asserts: _Circuit) -> str | None:
