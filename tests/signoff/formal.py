@@ -45,6 +45,8 @@ _EXTREMES: list[tuple[str, dict[str, int]]] = [
     ("line/fx_cap", {"IN_BITS": 8, "OUT_BITS": 3}),
     ("line/fx_cap", {"IN_BITS": 2, "OUT_BITS": 12}),
     ("line/fx_to_size", {"IN_BITS": 11, "OUT_BITS": 9, "LIMIT": 63, "SCALE": 205, "OFFSET": 9}),
+    ("line/fx_to_size", {"IN_BITS": 8, "OUT_BITS": 5, "LIMIT": 15, "SCALE": 160, "OFFSET": 5}),
+    ("line/fx_to_size", {"IN_BITS": 3, "OUT_BITS": 2, "LIMIT": 1, "SCALE": 256, "OFFSET": 0}),
     ("line/fx_checks", {"DEGREE": 1, "BITS": 3, "CLOCKS": 1}),
     ("line/fx_checks", {"DEGREE": 5, "BITS": 4, "CLOCKS": 0}),
 ]
