@@ -7,11 +7,11 @@ module fx_receiver
     input  logic                     clk_i,
     input  logic                     rst_i,          // synchronous; one clock is enough
     input  logic [ IN_DATA_BITS-1:0] s_axis_tdata,   // IN_SYMBOLS times {Q, I}
-    input  logic [    USER_BITS-1:0] s_axis_tuser,   // settings, on a frame's first beat
+    input  logic [             95:0] s_axis_tuser,   // USER_BITS: settings, on the first beat
     input  logic                     s_axis_tlast,
     input  logic                     s_axis_tvalid,
     output logic                     s_axis_tready,
-    output logic [OUT_DATA_BITS-1:0] m_axis_tdata,   // a column's {totals, decisions}
+    output logic [OUT_DATA_BITS-1:0] m_axis_tdata,   // OUT_COLUMNS times {totals, decisions}
     output logic [              1:0] m_axis_tuser,   // {its checks held, the position ends}
     output logic                     m_axis_tlast,
     output logic                     m_axis_tvalid,
