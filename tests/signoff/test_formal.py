@@ -22,8 +22,8 @@ FAULTS = [
     ("serial/fx_message", "? -size", "? ~size", "expanded"),
     ("common/fx_rotator", "stage < STAGES;", "stage < STAGES - 1;", "rotated"),
     ("serial/fx_convolve", "difference[BITS-1] ?", "a < b ?", "convolved"),
-    ("common/fx_fifo", " || valid_o && !ready_i", "", "held_while_stalled|lemma"),
-    ("common/fx_fifo", "valid_i && ready_o", "valid_i", "lemma|in_order"),
+    ("common/fx_fifo", " || valid_o && !ready_i", "", "none_held_back"),
+    ("common/fx_fifo", "valid_i && ready_o", "valid_i", "ready_unless_full"),
     (
         "serial/fx_input",
         "position_ends || s_axis_tlast",
