@@ -17,8 +17,9 @@ from fxmodel.hardware.hls import sources as hls_sources
 from fxmodel.hardware.hls.headers import LIBRARIES, header_folder
 from fxmodel.hardware.hls.simulate import simulate_hls
 from fxmodel.hardware.hls.sources import hls_files
+from fxmodel.hardware.rtl.parameters import rtl_parameters
 from fxmodel.hardware.tools.programs import write_files
-from fxmodel.hardware.vectors.golden import cached_vectors, write_vectors
+from fxmodel.hardware.vectors.golden import cached_directed, cached_vectors, write_vectors
 from fxmodel.hardware.vectors.stored import read_vectors
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import build_link
@@ -65,6 +66,14 @@ def test_presets_match_every_value(cli, preset, library):
         "mismatches": 0,
         "first_mismatch": None,
     }
+
+
+@pytest.mark.parametrize("preset", ["tiny", "tiny-block", "tiny-line"])
+def test_every_bit_of_the_settings_acts_as_in_the_rtl(preset):
+    design = load_design(preset)
+    directed = cached_directed(design, rtl_parameters(design).in_symbols)
+    result = simulate_hls(design, "plain", directed.folder)
+    assert (result.first_mismatch, result.compared) == (None, values_in(directed))
 
 
 @pytest.mark.parametrize("seed", range(8))
