@@ -28,7 +28,7 @@ NAME = $$(basename "$$DESIGN" | sed 's/\.[^.]*$$//')
 SWEPT := --vary format.message_bits=3,4,5,6 --vary link.gamma=0,0.2
 
 .DEFAULT_GOAL := help
-.PHONY: help setup sim vectors sweep hls synth export bench reproduce adaptation \
+.PHONY: help setup sim vectors sweep budget hls synth export bench reproduce adaptation \
 	test test-flows lint formal coverage mutants wheel clean
 
 help: ## list the targets and variables
@@ -38,7 +38,7 @@ help: ## list the targets and variables
 	  '  SET="a.b=1 ..."  keys to change, such as SET=format.message_bits=4' \
 	  '  SIM=verilator    or icarus; WAVES=1 leaves a trace' \
 	  '  TARGET=xilinx    or ecp5 or asic, for synth' \
-	  '  OUT=DIR          where vectors, sweep and export write' \
+	  '  OUT=DIR          where vectors, sweep, budget and export write' \
 	  '  ARGS="..."       more options for the command; see `fxmodel COMMAND --help`' \
 	  '  REFERENCES=DIR   public matrices for test (docs/codes.md)'
 
@@ -70,6 +70,9 @@ vectors: setup ## write golden vectors to testvectors/DESIGN
 
 sweep: setup ## measure what the message width costs, unless ARGS has --vary or --max-loss
 	@$(FXMODEL) sweep $(CHOSEN) $(if $(filter --vary% --max-loss%,$(ARGS)),,$(SWEPT)) $${OUT:+--out "$$OUT"}
+
+budget: setup ## estimate the Es/N0 and net coding gain at a BER of 1e-15 (minutes)
+	@$(FXMODEL) budget $(CHOSEN) $${OUT:+--out "$$OUT"}
 
 hls: setup ## check the HLS C++ against the golden vectors
 	@$(FXMODEL) hls $(CHOSEN)

@@ -1,3 +1,4 @@
+from .budget.run import estimate_budget as estimate_budget
 from .capture.capture import open_capture as open_capture
 from .capture.decoding import decode as decode
 from .capture.decoding import decode_positions as decode_positions

@@ -25,6 +25,7 @@ class Stream(IntEnum):
     CODE = 5
     VECTORS = 6
     ANALYSIS = 7
+    BUDGET = 8
 
 
 def words(key: int, count: int) -> np.ndarray:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fxmodel.cli.common import add_design, design_of, print_json, warn
+from fxmodel.codes.absorbing import describe_sets
 from fxmodel.codes.build import build_code
 from fxmodel.codes.code import Code
 from fxmodel.codes.code_file import write_code
@@ -20,7 +21,11 @@ _SHOWN_RANGES = 8
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
     about = "print n, k, rank, circulant size, degrees, girth and the information positions"
-    add_design(actions.add_parser("info", help=about, description=about))
+    info = actions.add_parser("info", help=about, description=about)
+    add_design(info)
+    info.add_argument(
+        "--absorbing-sets", action="store_true", help="also search for small ones (seconds)"
+    )
     about = "write the matrix; that of a coupled code is its whole chain of code.positions"
     export = actions.add_parser("export", help=about, description=about)
     add_design(export)
@@ -67,6 +72,8 @@ def run(args: argparse.Namespace) -> None:
     code = build_code(design.code)
     if args.action == "info":
         facts = describe_code(code, design.positions)
+        if args.absorbing_sets:
+            facts["absorbing_sets"] = describe_sets(code)
         (print_json if args.json else _print_facts)(facts)
         return
     target = args.out.resolve()
@@ -102,6 +109,11 @@ def _print_facts(facts: dict[str, Any]) -> None:
         lines["information bits"] += " of each position before the tail"
         lines["tail"] = f"{tail['positions']} of {facts['positions']} positions"
         lines["tail information"] = _shown(tail["information_positions"])
+    if "absorbing_sets" in facts:
+        kinds = [
+            f"({it['bits']}, {it['odd_checks']}) × {it['sets']}" for it in facts["absorbing_sets"]
+        ]
+        lines["absorbing sets"] = f"at least {', '.join(kinds)}{each}" if kinds else "none found"
     for name, value in lines.items():
         print(f"{name:<18}{value}")
 

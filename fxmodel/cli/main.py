@@ -15,6 +15,7 @@ COMMANDS = {
     "show": "print a design's derived widths and memory",
     "ber": "measure error rates at given noise levels",
     "sweep": "find what widths and other keys cost, and recommend a format",
+    "budget": "estimate the Es/N0 and net coding gain at a BER of 1e-15",
     "vectors": "write golden input and output files",
     "sim": "check the RTL against golden vectors",
     "code": "describe or export a parity-check matrix",

@@ -1,6 +1,10 @@
 """The arguments of the commands that count errors."""
 
 import argparse
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from fxmodel.cli.common import number, numbers, whole
@@ -36,6 +40,10 @@ def add_workers(parser: argparse.ArgumentParser, cluster: bool = True) -> None:
         default="native",
         help="native is fast (default); numpy is the model itself, with equal fixed-point counts",
     )
+    add_jobs(parser, cluster)
+
+
+def add_jobs(parser: argparse.ArgumentParser, cluster: bool = True) -> None:
     parser.add_argument(
         "--jobs", type=whole(1, MAX_JOBS), metavar="N", help="processes (default: all cores)"
     )
@@ -43,6 +51,18 @@ def add_workers(parser: argparse.ArgumentParser, cluster: bool = True) -> None:
         parser.add_argument(
             "--scheduler", metavar="ADDRESS", help="run on this Dask cluster: tcp://HOST:PORT"
         )
+
+
+@contextmanager
+def resumable(out: Path) -> Iterator[None]:
+    """Around work that keeps a journal in `out`."""
+    # Dask would log a traceback beside our message when its scheduler is lost.
+    logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        stop.add_note(f"the same command resumes from {out}")
+        raise
 
 
 def workers_of(args: argparse.Namespace) -> dict[str, Any]:

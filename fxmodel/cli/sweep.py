@@ -4,12 +4,12 @@ CSV, JSON and an HTML report; the same command resumes a run that was cut short.
 a sweep file."""
 
 import argparse
-import logging
 import shlex
 from dataclasses import fields, replace
 from pathlib import Path
 
 from fxmodel.analysis.rates import limit_esn0_db
+from fxmodel.cli import budget
 from fxmodel.cli.common import (
     add_design,
     add_model,
@@ -18,7 +18,7 @@ from fxmodel.cli.common import (
     print_json,
     print_table,
 )
-from fxmodel.cli.measuring import add_levels, add_stops, add_workers, workers_of
+from fxmodel.cli.measuring import add_levels, add_stops, add_workers, resumable, workers_of
 from fxmodel.design.overrides import parse_override
 from fxmodel.digests import digest
 from fxmodel.errors import FxError
@@ -76,6 +76,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stops(
         parser, "Without --frames or --bits: 300 / target bits, at least 1e7, or 100 failed frames."
     )
+    group = parser.add_argument_group("below the reach of counting")
+    group.add_argument(
+        "--budget",
+        action="store_true",
+        help="rank the variants by `fxmodel budget`; --target-ber is then 1e-15 by default",
+    )
+    budget.add_budget_options(group)
     parser.set_defaults(model=None, seed=None)  # so that a sweep file's stand
 
 
@@ -120,15 +127,14 @@ def _print(sweep: Sweep, results: Document, out: Path) -> None:
 
 def run(args: argparse.Namespace) -> int:
     sweep = _sweep(args)
+    if args.budget:
+        return budget.rank(sweep, args)
+    if given := budget.options_of(args):
+        raise FxError(f"--{next(iter(given))} is for a link budget; add --budget")
     name = f"sweep-{Path(sweep.design).stem[:40]}-{digest([identity(sweep), args.engine])[:8]}"
     out = args.out or Path("build", name)
-    # Dask would log a traceback beside our message when its scheduler is lost.
-    logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
-    try:
+    with resumable(out):
         results = run_sweep(sweep, out, progress=True, limit=limit_esn0_db, **workers_of(args))
-    except KeyboardInterrupt as stop:
-        stop.add_note(f"the same command resumes from {out}")
-        raise
     if args.json:
         print_json(results)
     else:

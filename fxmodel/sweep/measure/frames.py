@@ -77,10 +77,14 @@ def check_engine(engine: str) -> None:
         raise unknown("engine", engine, ENGINES)
 
 
+def check_worker(own_key: str, sent_key: str) -> None:
+    if own_key != sent_key:
+        raise FxError("a worker has another model or code; give all the same fxmodel and files")
+
+
 def run_batch(point: Point, frames: range, engine: str) -> Batch:
     design, setting = point.design, (point.model, point.esn0_db, point.seed)
-    if replace(point).key != point.key:  # the first is worked out here, the second was sent along
-        raise FxError("a worker has another model or code; give all the same fxmodel and files")
+    check_worker(replace(point).key, point.key)
     information_bits(design)  # builds the encoder, which is no part of the frames' time
     start = time.thread_time()
     if engine == "native":

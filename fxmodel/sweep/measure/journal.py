@@ -43,6 +43,7 @@ class Journal:
     def __init__(self, path: Path | None = None) -> None:
         self.path = path
         self._batches: dict[str, list[Batch]] = {}
+        self.results: dict[str, Any] = {}  # of other work than counting frames, by its key
 
     def batches(self, key: str) -> list[Batch]:
         return self._batches.setdefault(key, [])
@@ -54,6 +55,12 @@ class Journal:
     def add(self, batch: Batch) -> None:
         self._append(_line(asdict(batch)))
         self.batches(batch.key).append(batch)
+
+    def keep(self, key: str, result: Any) -> None:
+        """`result` is any JSON. It is kept as it would be read back."""
+        line = _line({"task": key, "result": result})
+        self._append(line)
+        self.results[key] = _record(line)["result"]
 
     def _append(self, line: bytes) -> None:
         if self.path is None:
@@ -77,6 +84,8 @@ class Journal:
                 record = _record(line)
                 if record and "key" in record and record["first"] == self.frames(record["key"]):
                     self.batches(record["key"]).append(Batch(**record))
+                elif record and "task" in record:
+                    self.results[record["task"]] = record["result"]
         os.truncate(path, whole)
         if not whole:
             self._append(header)

@@ -5,11 +5,12 @@ its answer. So a search reads as sequential code, while the runner keeps every w
 """
 
 import sys
-from collections import Counter
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -23,6 +24,7 @@ from fxmodel.sweep.measure.workers import Workers, start_workers
 
 Answer = TypeVar("Answer")
 Plan = Generator[tuple[Point, Stop], Measurement, Answer]
+Call = tuple[str, Sequence[Any]]  # a key that names the result, and the arguments
 
 BATCH_SECONDS = 0.5  # the most work that a worker loses to a kill, unless one frame takes longer
 MAX_BATCH_FRAMES = 2000
@@ -89,21 +91,50 @@ class Runner:
         waiting = [job for job in jobs if job.tally]
         with self.bar(label, sum(job.effort for job in jobs)) as bar:
             while waiting:
-                try:
+                with self._watching():
                     self._issue([job.tally for job in waiting if job.tally])
                     self._collect()
-                except FxError:
-                    raise
-                except self.workers.faults as fault:
-                    raise FxError(
-                        f"lost the workers ({type(fault).__name__}: {str(fault)[:100]}); check "
-                        "their memory and their fxmodel, then run the same command to resume"
-                    ) from fault
                 for job in waiting:
                     self._advance(job)
                 bar.update(sum(job.effort * job.share_done(bits) for job in jobs) - bar.n)
                 waiting = [job for job in waiting if job.tally]
         return [job.answer for job in jobs]
+
+    def each(self, function: Callable[..., Any], calls: Iterable[Call]) -> Iterator[Any]:
+        """The JSON that each call returns, in order, from the journal if that has its key.
+
+        Calls are started a few ahead, so the caller may stop at any result.
+        """
+        ahead: deque[tuple[str, Future | None]] = deque()
+        calls, known = iter(calls), self.journal.results
+        try:
+            while True:
+                with self._watching():
+                    for key, arguments in islice(calls, max(self.workers.slots() - len(ahead), 0)):
+                        future = None if key in known else self.workers.submit(function, *arguments)
+                        ahead.append((key, future))
+                    if not ahead:
+                        return
+                    key, future = ahead.popleft()
+                    if future:
+                        self.journal.keep(key, future.result())
+                yield known[key]
+        finally:
+            for _, future in ahead:
+                if future:
+                    future.cancel()
+
+    @contextmanager
+    def _watching(self) -> Iterator[None]:
+        try:
+            yield
+        except FxError:
+            raise
+        except self.workers.faults as fault:
+            raise FxError(
+                f"lost the workers ({type(fault).__name__}: {str(fault)[:100]}); check "
+                "their memory and their fxmodel, then run the same command to resume"
+            ) from fault
 
     @staticmethod
     def _resume(job: _Job, measurement: Any) -> None:

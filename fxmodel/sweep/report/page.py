@@ -1,19 +1,20 @@
 """One HTML page that needs no other file, from a sweep's results document."""
 
 import base64
+from typing import Any
 
 import tomli_w
-from jinja2 import Environment, StrictUndefined
+from jinja2 import DictLoader, Environment, StrictUndefined
 
 from fxmodel.sweep.report import text
 from fxmodel.sweep.report.plots import MAX_PANELS, ber_plots, loss_plots
 
-_PAGE = """<!DOCTYPE html>
+_LAYOUT = """<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width">
-<title>Sweep of {{ results.name }}</title>
+<title>{{ title }}</title>
 <style>
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 68em; margin: 2em auto; padding: 0 1em; }
 table { border-collapse: collapse; display: block; overflow-x: auto; margin: 1em 0; }
@@ -26,7 +27,13 @@ pre { background: #f4f4f4; padding: .6em; white-space: pre-wrap; }
 </style>
 </head>
 <body>
-{% macro table(content) %}
+<h1>{{ title }}</h1>
+{% block body %}{% endblock %}
+</body>
+</html>
+"""
+
+_PARTS = """{% macro table(content) %}
 <table>
 <tr>{% for name in content[0] %}<th>{{ name }}</th>{% endfor %}</tr>
 {% for row in content[1] %}
@@ -39,7 +46,11 @@ pre { background: #f4f4f4; padding: .6em; white-space: pre-wrap; }
 <img alt="{{ title }}" src="data:image/svg+xml;base64,{{ encode(image).decode() }}">
 {% endfor %}
 {% endmacro %}
-<h1>Sweep of {{ results.name }}</h1>
+"""
+
+_PAGE = """{% extends "layout" %}
+{% from "parts" import table, images %}
+{% block body %}
 <p class="note">Model {{ sweep.model }}, seed {{ results.seed }}, {{ results.engine }} engine.
 All variants see the same bits and noise. OSNR is in 0.1 nm at {{ sweep.symbol_rate_gbd }} GBd.</p>
 {% if results.recommendation %}
@@ -79,14 +90,22 @@ conditions are drawn; all are listed below.{% endif %}</p>
 <pre>{{ toml(curve.design) }}</pre>
 </details>
 {% endfor %}
-</body>
-</html>
+{% endblock %}
 """
 
 
+def render(page: str, title: str, **values: Any) -> str:
+    """A page that extends "layout", and may take `table` and `images` from "parts"."""
+    shared = DictLoader({"layout": _LAYOUT, "parts": _PARTS})
+    pages = Environment(loader=shared, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    pages.globals |= {"encode": base64.b64encode, "toml": tomli_w.dumps}
+    return pages.from_string(page).render(title=title, **values)
+
+
 def report_html(results: text.Record) -> str:
-    pages = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    return pages.from_string(_PAGE).render(
+    return render(
+        _PAGE,
+        f"Sweep of {results['name']}",
         results=results,
         sweep=results["sweep"],
         curves=ber_plots(results),
@@ -94,6 +113,4 @@ def report_html(results: text.Record) -> str:
         clips=text.clip_table(results),
         max_panels=MAX_PANELS,
         text=text,
-        encode=base64.b64encode,
-        toml=tomli_w.dumps,
     )
