@@ -8,9 +8,13 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from fxmodel import rng
+from fxmodel.codes.alist import format_alist
+from fxmodel.codes.code import Code
 from fxmodel.design.file import load_design
 from fxmodel.design.overrides import change_design
 from fxmodel.design.spec import MODELS, Design
@@ -32,14 +36,9 @@ LINE_PRESET = "sc-line"
 BLOCK_PRESETS = ("block-gray", "block-natural", "block-capped")
 CHAIN_LENGTHS = (100, 1000)
 _ESN0_DB = 5.3
-_REGULAR = {
-    "code.degrees": [3],
-    "code.fractions": [1.0],
-    "code.check_degree": 15,
-    "link.modulation": "bpsk",
-    "link.mapping": "none",
-    "receiver.iterations": 10,
-}
+SHUFFLED_LENGTH = 32000
+_REGULAR = {"code.degrees": [3], "code.fractions": [1.0], "code.check_degree": 15}
+_COHERENT = {"link.modulation": "bpsk", "link.mapping": "none", "receiver.iterations": 10}
 
 # Does some work, and returns how much.
 Job = Callable[[], float]
@@ -61,11 +60,26 @@ class Benchmark:
     two_worker_scaling: float | None  # None on one core
     peak_memory_bytes: dict[int, int]  # of a process that runs one frame, by chain length
     line_coded_bits_per_s: float  # the chain of LINE_PRESET
+    circulant_coded_bits_per_s: float  # the chains of `shuffled_designs`
+    unstructured_coded_bits_per_s: float
 
 
 def regular_design() -> Design:
     """A (3,15) code with n = 32000 and Z = 50, at 10 iterations with no early stop."""
-    return load_design("block-gray", _REGULAR)
+    return load_design("block-gray", _REGULAR | _COHERENT)
+
+
+def shuffled_designs(folder: Path) -> tuple[Design, Design]:
+    """That code with Z = 64, and its matrix with rows and columns shuffled, saved in `folder`."""
+    design = change_design(regular_design(), {"code.circulant": 64, "code.length": SHUFFLED_LENGTH})
+    code = build_link(design).code
+    checks = code.edge_rows[:, None] * code.circulant + np.arange(code.circulant)
+    rows = rng.permutation(1, code.rows * code.circulant)[checks.ravel()]
+    edges = np.zeros((len(rows), 3), int)
+    edges[:, 1] = rng.permutation(2, SHUFFLED_LENGTH)[code.taps.ravel()]
+    path = folder / "shuffled.alist"
+    path.write_text(format_alist(Code.from_edges(1, SHUFFLED_LENGTH, rows, edges)))
+    return design, load_design(path, _COHERENT)
 
 
 def rates_in_turns(jobs: Mapping[str, Job], seconds: float) -> dict[str, float]:
@@ -200,7 +214,11 @@ def run_benchmark(seconds: float = 1.0) -> Benchmark:
     jobs["line"] = _chain_job(load_design(LINE_PRESET), "fixed", 5)
     if ldpc := _ldpc_job(regular):
         jobs["ldpc"] = ldpc
-    rates = rates_in_turns(jobs, seconds)
+    with TemporaryDirectory() as folder:
+        circulant, unstructured = shuffled_designs(Path(folder))
+        jobs["circulant"] = _chain_job(circulant, "fixed", 512)
+        jobs["unstructured"] = _chain_job(unstructured, "fixed", 512)
+        rates = rates_in_turns(jobs, seconds)
     code, receiver = build_link(chain).code, chain.receiver
     updates_per_bit = len(code.edges) / code.columns * receiver.window * receiver.iterations
     frames = math.ceil(3 * seconds * rates["fixed"] / _coded_bits(chain))
@@ -219,4 +237,6 @@ def run_benchmark(seconds: float = 1.0) -> Benchmark:
         two_worker_scaling=_two_worker_scaling(chain, frames) if all_cores() > 1 else None,
         peak_memory_bytes={length: _peak_memory(length) for length in CHAIN_LENGTHS},
         line_coded_bits_per_s=rates["line"],
+        circulant_coded_bits_per_s=rates["circulant"],
+        unstructured_coded_bits_per_s=rates["unstructured"],
     )

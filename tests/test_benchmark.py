@@ -14,10 +14,21 @@ def test_the_decoder_job_counts_ten_iterations_of_the_regular_code():
     assert bench.decoder_job(design, repeats=2)() == 2 * 10 * 3 * 32000
 
 
+def test_the_shuffled_code_has_the_same_degrees_and_no_circulants(tmp_path, monkeypatch):
+    monkeypatch.setattr(bench, "SHUFFLED_LENGTH", 6400)
+    designs = bench.shuffled_designs(tmp_path)
+    codes = [build_link(design).code for design in designs]
+    assert [(code.circulant, code.taps.size) for code in codes] == [(64, 19200), (1, 19200)]
+    assert (set(codes[1].variable_degrees), set(codes[1].check_degrees)) == ({3}, {15})
+    circulant, shuffled = ((it.link, it.receiver, it.format) for it in designs)
+    assert circulant == shuffled
+
+
 def test_the_command_reports_every_figure(cli, monkeypatch):
     monkeypatch.setattr(bench, "CHAIN_PRESET", "tiny")
     monkeypatch.setattr(bench, "BLOCK_PRESETS", ("tiny-block",))
     monkeypatch.setattr(bench, "CHAIN_LENGTHS", (100, 20000))
+    monkeypatch.setattr(bench, "SHUFFLED_LENGTH", 6400)
     found = cli.json("bench", "--seconds", 0.01)
     assert list(found) == [field.name for field in fields(bench.Benchmark)]
     for kind in ("edge_updates", "ldpc_edge_updates", "coded_bits", "numpy_coded_bits"):

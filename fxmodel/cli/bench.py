@@ -42,6 +42,13 @@ def _rows(found: Benchmark) -> list[tuple[str, str]]:
             f"  against {CHAIN_PRESET}",
             f"{found.line_coded_bits_per_s / found.coded_bits_per_s:.2f} times",
         ),
+        ("(3,15) chain, Z = 64", bits(found.circulant_coded_bits_per_s)),
+        ("  its matrix shuffled", bits(found.unstructured_coded_bits_per_s)),
+        (
+            "  which takes",
+            f"{found.circulant_coded_bits_per_s / found.unstructured_coded_bits_per_s:.2f} "
+            "times as long",
+        ),
         *(
             (f"encoder's share of {name}", f"{share:.1%}")
             for name, share in found.encoder_share.items()

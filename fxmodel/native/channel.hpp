@@ -21,6 +21,11 @@ class Levels {
       const __m512i indices = _mm512_maskz_cvtepu8_epi32(0xFFFF, load<__m128i>(points));
       return _mm512_maskz_permutexvar_ps(0xFFFF, indices, load<Floats>(levels_));
     }
+#elif FX_VECTOR_BYTES == 32
+    if (count_ <= kSymbols) {
+      const __m256i indices = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(load<int64_t>(points)));
+      return _mm256_permutevar8x32_ps(load<Floats>(levels_), indices);
+    }
 #endif
     Floats levels;
     FX_UNROLL for (size_t i = 0; i < kSymbols; ++i) levels[i] = levels_[points[i] % kMostPoints];
@@ -34,11 +39,11 @@ class Levels {
 };
 
 // From `count` points to samples [I or Q, symbol], after the gain.
-FX_APART void add_noise(const TransmitterPlan& plan, uint64_t key, const uint8_t* points,
+FX_APART void add_noise(const TransmitterPlan& plan, Streams::Cursor cursor, const uint8_t* points,
                         size_t count, float* samples) {
   const Levels levels[2]{{plan.points, &Point::i}, {plan.points, &Point::q}};
   const float sigma = plan.sigma, gain = plan.gain;
-  NormalPairs normals(key, plan.pieces.data());
+  NormalPairs normals(cursor, plan.pieces.data());
   for (size_t first = 0; first < count; first += kSymbols) {
     normals.advance();
     FX_UNROLL for (int axis = 0; axis < 2; ++axis) {

@@ -151,16 +151,25 @@ FX_APART void flatten_position(const Totals totals, const ReceiverPlan& plan, in
   }
 }
 
-// How many of the `information` bits among these totals differ from `bits`.
+// For each frame, how many of the `information` bits among these totals differ from `bits`.
 template <class T>
-uint64_t count_errors(const T* totals, size_t count, const uint8_t* bits,
-                      const uint8_t* information) {
-  uint32_t errors = 0;
-  for (size_t i = 0; i < count; ++i) {  // a sum of differences of bytes takes one instruction
-    const uint8_t decided = (totals[i] < 0) & information[i], sent = bits[i] & information[i];
-    errors += std::abs(decided - sent);
+FX_APART void count_errors(const T* totals, const CodePlan& code, const uint8_t* bits,
+                           const uint8_t* information, uint32_t* counts) {
+  const size_t size = size_t(code.columns) * code.circulant, frames = code.frames;
+  const size_t period = frames * sizeof(Vector<T>), most = UINT8_MAX * period;
+  std::fill_n(counts, frames, 0);
+  for (size_t start = 0; start < size; start += most) {
+    uint8_t sums[kMostFrames * sizeof(Vector<T>)];
+    std::fill_n(sums, period, 0);
+    for (size_t at = start; at < min(start + most, size); at += period) {
+      for (size_t i = 0, end = min(period, size - at); i < end; ++i) {
+        sums[i] += ((totals[at + i] < 0) ^ bits[at + i]) & information[at + i];
+      }
+    }
+    for (size_t at = 0; at < min(period, size); at += frames) {
+      for (size_t frame = 0; frame < frames; ++frame) counts[frame] += sums[at + frame];
+    }
   }
-  return errors;
 }
 
 }  // namespace

@@ -30,6 +30,8 @@ class Decoder {
   // `limits` are those of each column of `totals`.
   Decoder(Arena& arena, const CodePlan& code, Totals totals, const T* limits)
       : rows_(code.row_starts.size() - 1),
+        lanes_(code.circulant),
+        frames_(code.frames),
         totals_(totals),
         limits_(limits),
         repeats_(arena.take<bool>(rows_)),
@@ -48,6 +50,7 @@ class Decoder {
     size_t words = degree * totals.chunks() + kWidth<Vector<T>> / kWidth<V>;
     for (V** array : {&read_, &incoming_, &outgoing_}) *array = arena.take<V>(words);
     work_ = arena.take<V>(3 * words);
+    loud_ = arena.take<Mask<V>>(totals.chunks());
   }
 
   // Fill in `checks.held`, once the rest is there.
@@ -61,25 +64,19 @@ class Decoder {
     }
   }
 
-  // Run each row once. For flooding, the checks read `frozen`. If `watch`, returns whether all was
-  // quiet: each check held on the decisions that it read, and changed none.
-  bool decode(const Checks<V, Totals> checks, const Totals* frozen, const Arithmetic<V>& arithmetic,
-              bool watch) {
-    const bool plain = !Exact && !frozen && !arithmetic.clips;
-    for (int row = 0; row < rows_;) {
-      if (plain && !watch) {
-        row = held_rows(checks, row, arithmetic);
-        row = arithmetic.narrowed ? plain_rows<!kFloating<V>>(checks, row, arithmetic)
-                                  : plain_rows<false>(checks, row, arithmetic);
-      }
-      if (row == rows_) break;
-      const int start = checks.row_starts[row], degree = checks.row_starts[++row] - start;
-      if (!degree) continue;
-      V* messages = checks.messages + size_t(start) * totals_.chunks();
-      watch = any_row(checks.taps + start, degree, messages, frozen ? *frozen : totals_, arithmetic,
-                      watch);
+  // Run each row once. For flooding, the checks read `frozen`. Returns those of the `quiet` frames
+  // that stay so: each check held on the decisions that it read, and changed none.
+  FrameSet decode(const Checks<V, Totals> checks, const Totals* frozen,
+                  const Arithmetic<V>& arithmetic, FrameSet quiet) {
+    if (quiet) std::fill_n(loud_, totals_.chunks(), Mask<V>{});
+    int row = 0;
+    while (quiet && row < rows_) {  // watching costs time, and most frames give up in a few rows
+      const int end = min(4 * row + 1, rows_);
+      run_rows<true>(checks, std::exchange(row, end), end, frozen, arithmetic);
+      quiet &= ~loud_frames();
     }
-    return watch;
+    run_rows<false>(checks, row, rows_, frozen, arithmetic);
+    return quiet;
   }
 
  private:
@@ -90,6 +87,38 @@ class Decoder {
   };
 
   FX_INLINE T limit(Place tap) const { return limits_[Totals::column_of(tap)]; }
+
+  template <bool Watch>
+  FX_INLINE void run_rows(const Checks<V, Totals> checks, int row, int end, const Totals* frozen,
+                          const Arithmetic<V>& arithmetic) {
+    while (row < end) {
+      if constexpr (!Exact) {
+        if (!frozen && !arithmetic.clips) {
+          if (!Watch) row = held_rows(checks, row, arithmetic);
+          const auto run = arithmetic.narrowed ? &Decoder::plain_rows<!kFloating<V>, Watch, false>
+                           : totals_.chunks() > kGroup
+                               ? &Decoder::plain_rows<false, Watch, false>
+                               : &Decoder::plain_rows<false, Watch, !Permuted>;
+          row = (this->*run)(checks, row, end, arithmetic);
+          if (row == end) return;
+        }
+      }
+      const int start = checks.row_starts[row], degree = checks.row_starts[++row] - start;
+      if (!degree) continue;
+      V* messages = checks.messages + size_t(start) * totals_.chunks();
+      any_row(checks.taps + start, degree, messages, frozen ? *frozen : totals_, arithmetic, Watch);
+    }
+  }
+
+  FX_APART FrameSet loud_frames() const {
+    const auto* lanes = reinterpret_cast<const Word<Mask<V>>*>(loud_);
+    FrameSet loud = 0;
+    for (int lane = 0; lane < lanes_; lane += frames_) {
+      for (int frame = 0; frame < frames_; ++frame)
+        loud |= FrameSet(lanes[lane + frame] < 0) << frame;
+    }
+    return loud;
+  }
 
   // Run rows from `row` on while `run_held` can take them. Returns the first that it cannot.
   FX_INLINE int held_rows(const Checks<V, Totals> checks, int row,
@@ -106,16 +135,17 @@ class Decoder {
 
   // Layered min-sum on different columns, for any degree and Z. A row is read, and then written
   // while the next is read, unless they overlap. Returns the first row from `row` on of another
-  // kind.
-  template <bool Narrowed>
-  FX_APART int plain_rows(const Checks<V, Totals> checks, int row,
+  // kind, or `end`. `OneGroup` is the common case in which a column is a single group of chunks.
+  template <bool Narrowed, bool Watch, bool OneGroup>
+  FX_APART int plain_rows(const Checks<V, Totals> checks, int row, int end,
                           const Arithmetic<V>& arithmetic) {
     const Totals totals = totals_;
     const ptrdiff_t chunks = totals.chunks();
-    V* const incoming = incoming_;
+    if (OneGroup && chunks != kGroup) __builtin_unreachable();  // so all strides are constants
+    V *const incoming = incoming_, *const read = read_;
     auto* const replies = reinterpret_cast<Replies<V>*>(work_);
     for (Row written{}, next{};; written = std::exchange(next, {})) {
-      if (row < rows_ && !repeats_[row] && !(written.degree && overlaps_[row])) {
+      if (row < end && !repeats_[row] && !(written.degree && overlaps_[row])) {
         const int start = checks.row_starts[row], degree = checks.row_starts[row + 1] - start;
         if (degree > 1)
           next = {checks.taps + start, checks.messages + start * chunks, degree}, ++row;
@@ -128,47 +158,44 @@ class Decoder {
           reply[g] = replies[group + g];
           found[g] = Minima<V>::none();
         }
+        Mask<V> odd[kGroup]{}, changed[kGroup]{};
+        const auto write_edge = [&](ptrdiff_t edge) FX_INLINE_LAMBDA {
+          const Place tap = written.taps[edge];
+          const ptrdiff_t i = edge * chunks + group;
+          FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) {
+            const V word = incoming[i + g], message = reply[g].to(word);
+            const V total =
+                Narrowed ? clip(V(word + message), splat<V>(limit(tap))) : word + message;
+            written.messages[i + g] = message;
+            totals.write(tap, group + g, total);
+            if (Watch) changed[g] |= signs(total) ^ signs(read[i + g]);
+          }
+        };
+        const auto read_edge = [&](ptrdiff_t edge) FX_INLINE_LAMBDA {
+          const auto total = totals.read(next.taps[edge]);
+          const ptrdiff_t i = edge * chunks + group;
+          FX_UNROLL for (int g = 0; g < kGroup; ++g) {
+            totals.prefetch(next.taps[edge + kTapsAhead], group + g);
+            prefetch(next.messages + i + g + kTapsAhead * chunks);
+            const V word = total[group + g];
+            found[g].take(incoming[i + g] = word - next.messages[i + g]);
+            if (Watch) odd[g] ^= signs(read[i + g] = word);
+          }
+        };
         ptrdiff_t edge = 0;
-        for (; edge < min(written.degree, next.degree); ++edge) {
-          write_edge<Narrowed>(totals, written, edge, group, incoming, reply);
-          read_edge(totals, next, edge, group, incoming, found);
+        for (; edge < min(written.degree, next.degree); ++edge) write_edge(edge), read_edge(edge);
+        for (; edge < written.degree; ++edge) write_edge(edge);
+        for (; edge < next.degree; ++edge) read_edge(edge);
+        FX_UNROLL for (int g = 0; g < kGroup; ++g) {
+          replies[group + g] = Replies<V>::of(found[g], arithmetic);
+          if (Watch) loud_[group + g] |= odd[g] | changed[g];
         }
-        for (; edge < written.degree; ++edge)
-          write_edge<Narrowed>(totals, written, edge, group, incoming, reply);
-        for (; edge < next.degree; ++edge) read_edge(totals, next, edge, group, incoming, found);
-        FX_UNROLL for (int g = 0; g < kGroup; ++g) replies[group + g] =
-            Replies<V>::of(found[g], arithmetic);
       }
     }
   }
 
-  static FX_INLINE void read_edge(const Totals& totals, const Row& row, ptrdiff_t edge, int group,
-                                  V* incoming, Minima<V>* found) {
-    const auto read = totals.read(row.taps[edge]);
-    const ptrdiff_t i = edge * totals.chunks() + group;
-    FX_UNROLL for (int g = 0; g < kGroup; ++g) {
-      totals.prefetch(row.taps[edge + kTapsAhead], group + g);
-      prefetch(row.messages + i + g + kTapsAhead * totals.chunks());
-      const V word = read[group + g] - row.messages[i + g];
-      incoming[i + g] = word;
-      found[g].take(word);
-    }
-  }
-
-  template <bool Narrowed>
-  FX_INLINE void write_edge(const Totals& totals, const Row& row, ptrdiff_t edge, int group,
-                            const V* incoming, const Replies<V>* reply) const {
-    const Place tap = row.taps[edge];
-    const ptrdiff_t i = edge * totals.chunks() + group;
-    FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) {
-      const V word = incoming[i + g], message = reply[g].to(word), total = word + message;
-      row.messages[i + g] = message;
-      totals.write(tap, group + g, Narrowed ? clip(total, splat<V>(limit(tap))) : total);
-    }
-  }
-
   // Any row, step by step as the model does it.
-  FX_INLINE bool any_row(const Place* taps, int degree, V* messages, const Totals& source,
+  FX_INLINE void any_row(const Place* taps, int degree, V* messages, const Totals& source,
                          const Arithmetic<V>& arithmetic, bool watch) {
     const int chunks = totals_.chunks();
     if (watch) gather(source, taps, degree, nullptr, read_);
@@ -180,7 +207,7 @@ class Decoder {
     }
     exchange(taps, degree, messages);
     if (arithmetic.narrowed || arithmetic.clips) saturate(taps, degree, arithmetic);
-    return watch && quiet(taps, degree, arithmetic);
+    if (watch) listen(taps, degree);
   }
 
   // The totals of a row's variables, less its `messages` if they are given.
@@ -230,27 +257,25 @@ class Decoder {
     for (int edge = 0; edge < degree; ++edge) totals_.write(taps[edge], outgoing_ + edge * chunks);
   }
 
-  FX_APART bool quiet(const Place* taps, int degree, const Arithmetic<V>& arithmetic) const {
+  FX_APART void listen(const Place* taps, int degree) {
     const int chunks = totals_.chunks();
-    const V one = splat<V>(1), zero{};
-    for (int chunk = 0; arithmetic.lanes_from(chunk) > 0; ++chunk) {
-      V parity{}, changed{};
+    for (int chunk = 0; chunk < chunks; ++chunk) {
+      Mask<V> odd{}, changed{};
       for (int edge = 0; edge < degree; ++edge) {
-        V before = read_[edge * chunks + chunk] < 0 ? one : zero;
-        V after = totals_.read(taps[edge])[chunk] < 0 ? one : zero;
-        parity = abs(parity - before);
-        changed = max(changed, abs(after - before));
+        const Mask<V> before = signs(read_[edge * chunks + chunk]);
+        odd ^= before;
+        changed |= before ^ signs(totals_.read(taps[edge])[chunk]);
       }
-      if (differences(parity + changed, zero, arithmetic.lanes_from(chunk))) return false;
+      loud_[chunk] |= odd | changed;
     }
-    return true;
   }
 
-  int rows_;
+  int rows_, lanes_, frames_;
   Totals totals_;
   const T* limits_;
   bool *repeats_, *overlaps_;  // by row: whether it holds a column twice, or one of the row before
   V *read_, *incoming_, *outgoing_, *work_;
+  Mask<V>* loud_;  // by chunk: negative in the lanes that have not been quiet
 };
 
 }  // namespace

@@ -20,6 +20,7 @@ class Encoder {
   Encoder(Arena& arena, const TransmitterPlan& plan)
       : plan_(plan),
         lanes_(plan.code.circulant),
+        frames_(plan.code.frames),
         columns_(plan.code.columns),
         history_(plan.code.memory * columns_),
         bits_(arena, history_ + size_t(max(plan.steady.span, plan.tail.span)) * columns_, lanes_),
@@ -32,13 +33,15 @@ class Encoder {
       std::copy(stage.information.begin(), stage.information.end(), information_[last]);
     }
     checks_ = arena.take<uint8_t>(checks + 64);
-    packed_checks_ = arena.take<uint8_t>(checks / 8 + 8);
+    own_checks_ = arena.take<uint8_t>(checks / frames_ + 64);
+    packed_checks_ = arena.take<uint8_t>(checks / 8 + 8 * frames_);
+    drawn_ = arena.take<uint64_t>(kDrawn * frames_ * column_words());
   }
 
   const Bits& bits() const { return bits_; }
 
   // Make the next position of a frame. Returns its first column in `bits`.
-  int encode(Frame frame, uint64_t position) {
+  int encode(Streams& streams, uint64_t position) {
     const uint64_t first_of_tail = plan_.positions - plan_.tail.span;
     if (position > first_of_tail) return history_ + int(position - first_of_tail) * columns_;
     position ? bits_.copy(0, bits_, columns_, history_) : bits_.clear(0, history_);
@@ -46,7 +49,7 @@ class Encoder {
     const Stage& stage = last ? plan_.tail : plan_.steady;
     const int count = last ? stage.span : 1;
     for (int i = 0; i < count; ++i) {
-      draw(frame.key(kBitsStream, position + i), history_ + i * columns_,
+      draw(streams.open(kBitsStream, position + i), history_ + i * columns_,
            information_[last] + size_t(i) * columns_ * lanes_);
     }
     bits_.clear(history_ + count * columns_, (stage.span - count) * columns_);
@@ -59,6 +62,11 @@ class Encoder {
   }
 
  private:
+  static constexpr int kDrawn = Streams::kStep;  // columns at a time
+  static constexpr int kTermsAhead = 32;
+
+  FX_INLINE int column_words() const { return (lanes_ / frames_ + 63) / 64; }
+
   // The lowest bits of a word, one a lane.
   static FX_INLINE Bytes unpack(uint64_t word) {
     Vector<uint64_t> shifts;
@@ -67,22 +75,39 @@ class Encoder {
     return min(view<uint8_t>(copies & 0x8040201008040201), splat<Bytes>(1));
   }
 
-  FX_APART void draw(uint64_t key, int first_column, const uint8_t* information) {
+  // The same for frames side by side, whose Z fits one word each. A lane's other bits mean nothing.
+  static FX_INLINE void spread_out(const uint64_t* words, size_t lanes, size_t frames,
+                                   uint8_t* __restrict bits) {
+    if (lanes == frames) return void(std::copy_n(words, frames, bits));
+    for (size_t frame = 0; frame < frames; ++frame) {
+      uint64_t word = words[frame];
+      for (size_t lane = frame; lane < lanes; lane += frames, word >>= 1) bits[lane] = word;
+    }
+  }
+
+  FX_APART void draw(Streams::Cursor cursor, int first_column, const uint8_t* information) {
     const Bits bits = bits_;
-    const int lanes = lanes_, columns = columns_, words = (lanes + 63) / 64;
+    const int lanes = lanes_, frames = frames_, columns = columns_, words = column_words() * frames;
+    uint8_t* const spread = reinterpret_cast<uint8_t*>(column_);
     for (int column = 0; column < columns; ++column, information += lanes) {
+      if (column % kDrawn == 0) cursor.fill(drawn_, kDrawn * words);
+      const uint64_t* drawn = drawn_ + column % kDrawn * words;
+      if (frames > 1) spread_out(drawn, lanes, frames, spread);
       for (int chunk = bits.chunks(); chunk--;) {
         const int lane = chunk * kBytes;
-        Bytes drawn = unpack(random_word(key, column * words + lane / 64) >> lane % 64);
-        bits.write(first_column + column, chunk, drawn & load<Bytes>(information + lane));
+        const Bytes own =
+            frames > 1 ? load<Bytes>(spread + lane) : unpack(drawn[lane / 64] >> lane % 64);
+        bits.write(first_column + column, chunk, own & load<Bytes>(information + lane));
       }
     }
   }
 
   static FX_INLINE Bytes value(const Bits& bits, const Stage& stage, int equation, int chunk) {
     const Tap* terms = stage.terms.data();
+    const int last = stage.terms.size() - 1;
     Bytes sum{};
     for (int term = stage.starts[equation], end = stage.starts[equation + 1]; term < end; ++term) {
+      bits.prefetch(terms[min(term + kTermsAhead, last)], chunk);
       sum ^= bits.read(terms[term])[chunk];
     }
     return sum;
@@ -108,27 +133,36 @@ class Encoder {
       }
       next += lanes_;
     }
-    std::fill_n(next, 64, 0);
+    const size_t frames = frames_, checks = (next - checks_) / frames;
     const size_t words = stage.gap_matrix.size() / stage.gap_bits.size();
-    uint8_t* packed = packed_checks_;
-    for (size_t i = 0; i < 8 * words; ++i) {
-      packed[i] = load<uint64_t>(checks_ + 8 * i) * 0x0102040810204080 >> 56;
+    uint8_t *const own = own_checks_, *const packed = packed_checks_;
+    std::fill_n(own + checks, 64, 0);
+    for (size_t frame = 0; frame < frames; ++frame) {
+      const uint8_t* from = checks_ + frame;
+      for (size_t i = 0; i < checks; ++i) own[i] = from[i * frames];
+      for (size_t i = 0; i < 8 * words; ++i) {
+        packed[8 * words * frame + i] = load<uint64_t>(own + 8 * i) * 0x0102040810204080 >> 56;
+      }
     }
     const uint64_t* row = stage.gap_matrix.data();
-    for (int bit : stage.gap_bits) {
-      uint64_t sum = 0;
-      for (size_t i = 0; i < words; ++i) sum ^= row[i] & load<uint64_t>(packed + 8 * i);
-      bits_.set(bit / lanes_, bit % lanes_, __builtin_parityll(sum));
+    for (int bit : stage.gap_bits) {  // of the first frame
+      for (size_t frame = 0; frame < frames; ++frame) {
+        uint64_t sum = 0;
+        for (size_t i = 0; i < words; ++i)
+          sum ^= row[i] & load<uint64_t>(packed + 8 * (words * frame + i));
+        bits_.set(bit / lanes_, bit % lanes_ + frame, __builtin_parityll(sum));
+      }
       row += words;
     }
   }
 
   const TransmitterPlan& plan_;
-  const int lanes_, columns_, history_;
+  const int lanes_, frames_, columns_, history_;
   const Bits bits_;  // the m_s positions before, then those of a stage
   Bytes* column_;
-  uint8_t* information_[2];  // of the steady stage and of the tail
-  uint8_t *checks_, *packed_checks_;
+  uint8_t* information_[2];                         // of the steady stage and of the tail
+  uint8_t *checks_, *own_checks_, *packed_checks_;  // [check, frame], one frame's, [frame, word]
+  uint64_t* drawn_;                                 // [column, word, frame]
 };
 
 }  // namespace

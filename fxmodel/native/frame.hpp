@@ -23,28 +23,40 @@ class Chain {
     while (sent_.size() < slots_) sent_.push_back(arena_.take<uint8_t>(bits_));
   }
 
-  // Begin a frame, whose counts are added to `result`.
-  void start(uint64_t seed, uint64_t frame, bool count_clips, FrameResult* result) {
-    result_ = result;
-    newest_ = 0;
-    transmitter_->start(seed, frame);
-    receiver_->start(count_clips ? &result->clips : nullptr);
+  // Begin as many of these frames as run side by side. Their counts are added to `results`.
+  void start(uint64_t seed, List<uint64_t> frames, bool count_clips, FrameResult* results) {
+    uint64_t numbers[kMostFrames]{};
+    count_ = std::min<size_t>(frames.size(), plan_.code.frames);
+    std::copy_n(frames.begin(), count_, numbers);
+    results_ = results;
+    newest_ = iterations_ = 0;
+    running_ = ~FrameSet{} >> (kMostFrames - count_);
+    transmitter_->start(seed, numbers);
+    receiver_->start(count_clips ? &results->clips : nullptr);
     slide();
   }
 
-  bool works_on(const FrameResult* result) const { return result == result_; }
+  bool works_on(const FrameResult* results) const { return results == results_; }
 
-  // One iteration. True if that ends the frame.
-  bool work() {
-    result_->iterations = receiver_->work();
-    if (!result_->iterations) return false;
-    if (++newest_ >= slots_) {
-      const uint64_t oldest = newest_ - slots_;
-      result_->bit_errors += receiver_->errors(sent_[oldest % slots_], information(oldest));
-      if (oldest + 1 == plan_.positions) return true;
+  // One iteration. Returns the number of frames once all have ended, and until then 0.
+  size_t work() {
+    ++iterations_;
+    const bool whole_stop = receiver_->work();
+    const FrameSet stopped = whole_stop ? running_ : running_ & receiver_->stopped();
+    if (stopped && newest_ + 1 >= slots_) {
+      const uint64_t oldest = newest_ + 1 - slots_;
+      uint32_t errors[kMostFrames];
+      receiver_->errors(sent_[oldest % slots_], information(oldest), errors);
+      for (size_t frame = 0; frame < count_; ++frame) {
+        if (!(stopped >> frame & 1)) continue;
+        results_[frame].bit_errors += errors[frame];
+        results_[frame].iterations = iterations_;
+      }
+      if (oldest + 1 == plan_.positions) running_ &= ~stopped;
     }
-    slide();
-    return false;
+    if (!running_) return count_;
+    if (whole_stop) ++newest_, iterations_ = 0, slide();
+    return 0;
   }
 
  private:
@@ -67,8 +79,11 @@ class Chain {
   Arena arena_;
   float* samples_;
   std::vector<uint8_t*> sent_;  // the code bits of the positions in the window, in a ring
-  FrameResult* result_ = nullptr;
-  uint64_t newest_ = 0;  // the position in the window's newest slot
+  FrameResult* results_ = nullptr;
+  size_t count_ = 0;
+  FrameSet running_ = 0;
+  uint64_t iterations_ = 0;  // at this stop so far
+  uint64_t newest_ = 0;      // the position in the window's newest slot
 };
 
 }  // namespace fx

@@ -1,10 +1,11 @@
 // Vectors of lanes, in the compiler's own vector types. FX_VECTOR_BYTES is their size, or 0 for
-// codes with Z = 1; every function here takes a plain number as a vector of one lane.
+// one frame with Z = 1; every function here takes a plain number as a vector of one lane.
 #pragma once
 
 #include "plan.hpp"
 
 #define FX_INLINE inline __attribute__((always_inline))
+#define FX_INLINE_LAMBDA __attribute__((always_inline))
 #define FX_APART __attribute__((noinline))  // so that its loops get all the registers
 #define FX_UNROLL _Pragma("GCC unroll 8")
 
@@ -142,6 +143,16 @@ FX_INLINE V abs(V v) {
     return view<float>(view<int32_t>(v) & INT32_MAX);
   } else {
     return v < 0 ? -v : v;
+  }
+}
+
+// Whole numbers that are negative where v is. A float's sign bit would count -0 too.
+template <class V>
+FX_INLINE Mask<V> signs(V v) {
+  if constexpr (kFloating<V>) {
+    return v < 0 ? splat<Mask<V>>(-1) : Mask<V>{};
+  } else {
+    return v;
   }
 }
 

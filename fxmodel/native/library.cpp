@@ -45,7 +45,7 @@ struct Reader {
 
 #define FX_READ(member) Reader{fields, name + "." #member}.read(plan.member)
   void read(CodePlan& plan) const {
-    FX_READ(circulant), FX_READ(columns), FX_READ(memory), FX_READ(punctured);
+    FX_READ(frames), FX_READ(circulant), FX_READ(columns), FX_READ(memory), FX_READ(punctured);
     FX_READ(edges), FX_READ(row_starts);
   }
 
@@ -166,7 +166,7 @@ size_t fx_run(Chain* chain, uint64_t seed, const uint64_t* frames, size_t done, 
               int count_clips, FrameResult* results) {
   for (const Turn turn; done < count && !turn.over(); done += chain->work()) {
     if (!chain->works_on(results + done))
-      chain->start(seed, frames[done], count_clips, results + done);
+      chain->start(seed, {frames + done, frames + count}, count_clips, results + done);
   }
   return done;
 }
@@ -181,7 +181,7 @@ Transmitter* fx_open_transmitter(const char* set, const Field* sending, int* out
 }
 
 void fx_begin(Transmitter* transmitter, uint64_t seed, uint64_t frame) {
-  transmitter->start(seed, frame);
+  transmitter->start(seed, &frame);
 }
 
 void fx_send(Transmitter* transmitter, uint8_t* bits, float* samples) {

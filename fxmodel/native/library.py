@@ -14,6 +14,7 @@ from fxmodel.errors import FxError
 from fxmodel.native.plan import Plan
 
 FORCING_VARIABLE = "FXMODEL_INSTRUCTION_SET"
+VECTOR_BYTES = {"avx512": 64, "avx2": 32, "portable": 16}
 _REMEDY = "install fxmodel again with pip, which needs g++ 11 or newer"
 
 _SIGNATURES = {  # the result, then the arguments

@@ -39,8 +39,13 @@ struct Edge {
   int32_t delay, column, shift;
 };
 
+// Several `frames` can run side by side, as one code with wider circulants and longer shifts: lane
+// z of frame f is lane z frames + f. So whatever is by lane here is by [lane, frame].
+constexpr int kMostFrames = 64;
+using FrameSet = uint64_t;  // a bit for each
+
 struct CodePlan {
-  int circulant, columns, memory, punctured;
+  int frames, circulant, columns, memory, punctured;
   List<Edge> edges;
   List<int32_t> row_starts;
 };
@@ -133,18 +138,21 @@ class Receiver {
   virtual void slide(const float* samples) = 0;
   // One iteration. If that ends the work at this stop, returns how many it took; otherwise 0.
   virtual int work() = 0;
+  // The frames whose work at this stop has ended early. They stay at work beside the others, so
+  // what they hold is of use only until the next iteration.
+  virtual FrameSet stopped() const { return 0; }
   // The totals [column, lane] of a position in the window, counted from the oldest.
   virtual void output(int position, double* totals) = 0;
   // Take on the state of another receiver that was made from the same plan.
   virtual void copy_from(const Receiver& other) = 0;
-  // How many of its `information` bits differ from `bits`.
-  virtual uint64_t errors(const uint8_t* bits, const uint8_t* information) = 0;
+  // For each frame, how many of the oldest position's `information` bits differ from `bits`.
+  virtual void errors(const uint8_t* bits, const uint8_t* information, uint32_t* counts) = 0;
 };
 
 class Transmitter {
  public:
   virtual ~Transmitter() = default;
-  virtual void start(uint64_t seed, uint64_t frame) = 0;
+  virtual void start(uint64_t seed, const uint64_t* frames) = 0;
   // The next position's code bits [column, lane], which need room for 64 more, and its samples
   // [I or Q, step, lane] unless that is null.
   virtual void send(uint8_t* bits, float* samples) = 0;

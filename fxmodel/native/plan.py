@@ -28,15 +28,23 @@ def _array(values: Any, dtype: type) -> np.ndarray:
     return np.ascontiguousarray(values, dtype)
 
 
-def _shared(design: Design, link: Link, edges: np.ndarray) -> Plan:
+def _widened(taps: Any, frames: int) -> np.ndarray:
+    """Rows that end in a shift, for so many frames side by side. See `CodePlan`."""
+    wide = np.array(taps, np.int32, order="C")
+    wide[:, -1] *= frames
+    return wide
+
+
+def _shared(design: Design, link: Link, edges: np.ndarray, frames: int) -> Plan:
     code, points = link.code, link.constellation
     return {
         "code": {
-            "circulant": code.circulant,
+            "frames": frames,
+            "circulant": code.circulant * frames,
             "columns": code.columns,
             "memory": code.memory,
             "punctured": len(code.punctured),
-            "edges": _array(edges, np.int32),
+            "edges": _widened(edges, frames),
             "row_starts": _array(code.row_starts, np.int32),
         },
         "link": {
@@ -55,7 +63,9 @@ def _interleaver_taps(link: Link) -> list[np.ndarray]:
     return [_array(kind.reshape(-1, 2), np.int32) for kind in kinds]
 
 
-def _in_detector_order(design: Design, link: Link, ring: bool) -> tuple[Plan, np.ndarray]:
+def _in_detector_order(
+    design: Design, link: Link, ring: bool, frames: int
+) -> tuple[Plan, np.ndarray]:
     """The code with the interleaver folded into it, and the old number of each new column.
 
     Differential bits come first, then inner bits, then punctured ones. Each column is rotated as
@@ -75,10 +85,10 @@ def _in_detector_order(design: Design, link: Link, ring: bool) -> tuple[Plan, np
     edges = [delay, numbers[column], (shift - rotations[numbers[column]]) % code.circulant]
     outputs = [numbers, -rotations[numbers] % code.circulant]
     timing = Timing.of(design)
-    return _shared(design, link, np.column_stack(edges)) | {
+    return _shared(design, link, np.column_stack(edges), frames) | {
         "step_columns": len(step),
         "inner_columns": len(inner),
-        "outputs": _array(np.column_stack(outputs), np.int32),
+        "outputs": _widened(np.column_stack(outputs), frames),
         "ring": {
             "lift": timing.lift if ring else 0,
             "groups": timing.groups,
@@ -90,29 +100,29 @@ def _in_detector_order(design: Design, link: Link, ring: bool) -> tuple[Plan, np
     }, order
 
 
-def _stage(stage: Stage) -> Plan:
+def _stage(stage: Stage, frames: int) -> Plan:
     return {
         "span": stage.span,
         "peeled": stage.peeled,
-        "information": _array(stage.information, np.bool_),
-        "terms": _array(stage.terms, np.int32),
+        "information": _array(stage.information.repeat(frames), np.bool_),
+        "terms": _widened(stage.terms, frames),
         "starts": _array(stage.starts, np.int32),
-        "gap_bits": _array(stage.gap_bits, np.int32),
+        "gap_bits": _array(stage.gap_bits * frames, np.int32),
         "gap_matrix": _array(stage.gap_matrix, np.uint64),
     }
 
 
-def plan_transmitter(design: Design, channel: Channel, gain: float) -> Plan:
+def plan_transmitter(design: Design, channel: Channel, gain: float, frames: int = 1) -> Plan:
     link, knots = build_link(design), rng.normal_knots()
     points, encoder = link.constellation, build_encoder(link.code)
     turned = np.outer(points.turns, points.levels[0] * points.amplitude)
     step_taps, inner_taps = _interleaver_taps(link)
-    return _shared(design, link, link.code.edges) | {
-        "step_taps": step_taps,
-        "inner_taps": inner_taps,
+    return _shared(design, link, link.code.edges, frames) | {
+        "step_taps": _widened(step_taps, frames),
+        "inner_taps": _widened(inner_taps, frames),
         "positions": np.array(design.positions, np.uint64),
-        "steady": _stage(encoder.steady),
-        "tail": _stage(encoder.tail(design.positions)),
+        "steady": _stage(encoder.steady, frames),
+        "tail": _stage(encoder.tail(design.positions), frames),
         "points": _array(turned, np.complex64),
         "slip_bounds": channel.slip_bounds(len(points.turns)),
         "pieces": np.stack([knots[:-1], np.diff(knots)], axis=1),
@@ -171,12 +181,12 @@ def _arithmetic(arithmetic: Arithmetic, link: Link, factors: np.ndarray, order: 
     }
 
 
-def plan_receiver(design: Design, model: str, settings: Settings) -> Plan:
+def plan_receiver(design: Design, model: str, settings: Settings, frames: int = 1) -> Plan:
     link, arithmetic = build_link(design), build_arithmetic(design, model)
     factors = link.constellation.factors.reshape(-1, 3) * [1, 1, settings.threshold]
     # A branch with a penalty of `off` or more never wins.
     off = arithmetic.widths.spread if isinstance(arithmetic, Fixed) else math.inf
-    plan, order = _in_detector_order(design, link, runs_in_ring(design, arithmetic))
+    plan, order = _in_detector_order(design, link, runs_in_ring(design, arithmetic), frames)
     words = _arithmetic(arithmetic, link, factors, order)
     return plan | {
         "arithmetic": words | {"model": MODELS.index(model)},

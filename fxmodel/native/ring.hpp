@@ -61,9 +61,9 @@ class Ring final : public Receiver {
     std::copy_n(flat_, size_t(plan_.code.columns) * helix_.lanes, totals);
   }
 
-  uint64_t errors(const uint8_t* bits, const uint8_t* information) override {
+  void errors(const uint8_t* bits, const uint8_t* information, uint32_t* counts) override {
     flatten_landed(0);
-    return count_errors(flat_, size_t(plan_.code.columns) * helix_.lanes, bits, information);
+    count_errors(flat_, plan_.code, bits, information, counts);
   }
 
   void copy_from(const Receiver& receiver) override {

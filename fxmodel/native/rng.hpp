@@ -20,25 +20,61 @@ FX_INLINE V mix(V z) {
   return z ^ (z >> 31);
 }
 
-FX_INLINE uint64_t random_word(uint64_t key, uint64_t index) {
-  return mix(key + kGolden * (index + 1));
-}
+// One stream for each of the frames that run side by side. Their words take turns.
+class Streams {
+ public:
+  static constexpr size_t kStep = 2 * kWidth<Vector<uint64_t>>;  // words at a time
 
-// `count` words of a stream, from word `first` on.
-FX_INLINE void random_words(uint64_t key, uint64_t first, size_t count, uint64_t* words) {
-  uint64_t counter = key + kGolden * first;
-  for (size_t i = 0; i < count; ++i) words[i] = mix(counter += kGolden);
-}
+  // A place in them, in words.
+  class Cursor {
+   public:
+    FX_INLINE explicit Cursor(const Streams& streams)
+        : counters_(streams.counters_), period_(streams.frames_ * kStep) {}
 
-struct Frame {
-  uint64_t seed, number;
+    // The first or the second half of the next words.
+    FX_INLINE Vector<uint64_t> words(int half) const {
+      return mix(load<Vector<uint64_t>>(counters_ + at_ + half * kStep / 2) + passed_);
+    }
 
-  uint64_t key(Stream stream, uint64_t position) const {
-    uint64_t key = 0;
-    for (uint64_t part : {seed, uint64_t(stream), number, position})
-      key = random_word(key ^ part, 0);
-    return key;
+    FX_INLINE void advance() {
+      if ((at_ += kStep) == period_) at_ = 0, passed_ += kStep * kGolden;
+    }
+
+    // `words` needs room for a whole number of steps.
+    FX_INLINE void fill(uint64_t* words, size_t count) {
+      for (size_t i = 0; i < count; i += kStep, advance()) {
+        for (size_t j = 0; j < kStep; ++j) words[i + j] = mix(counters_[at_ + j] + passed_);
+      }
+    }
+
+   private:
+    const uint64_t* counters_;
+    size_t period_, at_ = 0;
+    uint64_t passed_ = 0;
+  };
+
+  explicit Streams(int frames) : frames_(frames) {}
+
+  void start(uint64_t seed, const uint64_t* numbers) {
+    seed_ = seed;
+    std::copy_n(numbers, frames_, numbers_);
   }
+
+  // Ends the use of earlier cursors.
+  Cursor open(Stream stream, uint64_t position) {
+    for (size_t frame = 0; frame < frames_; ++frame) {
+      uint64_t key = 0;
+      for (uint64_t part : {seed_, uint64_t(stream), numbers_[frame], position}) {
+        key = mix((key ^ part) + kGolden);
+      }
+      for (size_t i = 0; i < kStep; ++i) counters_[i * frames_ + frame] = key + kGolden * (i + 1);
+    }
+    return Cursor(*this);
+  }
+
+ private:
+  const size_t frames_;
+  uint64_t seed_ = 0, numbers_[kMostFrames], counters_[kStep * kMostFrames];
 };
 
 // `normal_pairs`, a vector of pairs at a time. Half a word is a sign and a tail probability. As a
@@ -49,16 +85,15 @@ class NormalPairs {
   static constexpr int kWords = kWidth<Words>;
 
  public:
-  FX_INLINE NormalPairs(uint64_t key, const Piece* pieces) : pieces_(pieces) {
-    for (int i = 0; i < kWords; ++i) counters_[i] = key + kGolden * (i + 1);
+  FX_INLINE NormalPairs(Streams::Cursor cursor, const Piece* pieces)
+      : pieces_(pieces), cursor_(cursor) {
     advance();
   }
 
   // Draws one step ahead, so that this arithmetic runs beside the look-ups of the step before.
   FX_INLINE void advance() {
-    const Halves first = view<int32_t>(mix(counters_));
-    const Halves second = view<int32_t>(mix(counters_ + kWords * kGolden));
-    counters_ += 2 * kWords * kGolden;
+    const Halves first = view<int32_t>(cursor_.words(0)), second = view<int32_t>(cursor_.words(1));
+    cursor_.advance();
     Draw* ahead = draws_[now_];
     ahead[0].set(every_other<0>(first, second));
     ahead[1].set(every_other<1>(first, second));
@@ -99,7 +134,7 @@ class NormalPairs {
   }
 
   const Piece* pieces_;
-  Words counters_;
+  Streams::Cursor cursor_;
   Draw draws_[2][2];  // [now or ahead, half]
   int now_ = 0;
 };

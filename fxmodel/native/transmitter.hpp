@@ -16,25 +16,27 @@ class Source final : public Transmitter {
       : plan_(plan),
         lanes_(plan.code.circulant),
         symbols_(size_t(plan.link.steps) * lanes_),
+        streams_(plan.code.frames),
         encoder_(arena_, plan_),
         slips_(arena_.take<uint8_t>(symbols_)),
         points_(arena_.take<uint8_t>(symbols_)),
         lane_turns_(arena_.take<uint8_t>(lanes_)),
         turns_(arena_.take<Bytes>(size_t(plan.link.steps) * chunks_of<Bytes>(lanes_))) {}
 
-  void start(uint64_t seed, uint64_t frame) override {
-    frame_ = {seed, frame};
-    position_ = turn_ = 0;
+  void start(uint64_t seed, const uint64_t* frames) override {
+    streams_.start(seed, frames);
+    position_ = 0;
+    std::fill_n(turn_, kMostFrames, 0);
   }
 
   void send(uint8_t* bits, float* samples) override {
     const uint64_t position = position_++;
-    const int first_column = encoder_.encode(frame_, position);
+    const int first_column = encoder_.encode(streams_, position);
     copy_bits(first_column, bits);
     if (!samples) return;
-    if (plan_.slip_bounds[0]) draw_slips(frame_.key(kSlipsStream, position));
+    if (plan_.slip_bounds[0]) draw_slips(streams_.open(kSlipsStream, position));
     modulate(first_column);
-    add_noise(plan_, frame_.key(kNoiseStream, position), points_, symbols_, samples);
+    add_noise(plan_, streams_.open(kNoiseStream, position), points_, symbols_, samples);
   }
 
  private:
@@ -48,13 +50,13 @@ class Source final : public Transmitter {
     }
   }
 
-  FX_APART void draw_slips(uint64_t key) {
+  FX_APART void draw_slips(Streams::Cursor cursor) {
     alignas(64) uint64_t words[kBlock];
     const uint64_t likeliest = plan_.slip_bounds[0];
     for (size_t first = 0; first < symbols_; first += kBlock) {
       const size_t count = min(kBlock, symbols_ - first);
       uint8_t* slips = slips_ + first;
-      random_words(key, first, count, words);
+      cursor.fill(words, count);
       for (size_t i = 0; i < count; ++i) slips[i] = words[i] < likeliest;
       for (size_t eight = 0; eight < count; eight += 8) {
         for (uint64_t hits = load<uint64_t>(slips + eight); hits; hits &= hits - 1) {
@@ -96,7 +98,12 @@ class Source final : public Transmitter {
       }
       store(lane_turns + chunk * kBytes, turn);
     }
-    for (size_t lane = 0; lane < lanes; ++lane) turn_ += std::exchange(lane_turns[lane], turn_);
+    for (size_t frame = 0, frames = plan_.code.frames; frame < frames; ++frame) {
+      uint8_t turn = turn_[frame];
+      for (size_t lane = frame; lane < lanes; lane += frames)
+        turn += std::exchange(lane_turns[lane], turn);
+      turn_[frame] = turn;
+    }
     for (int step = 0; step < link.steps; ++step) {
       const Tap* taps = inner_taps + step * link.inner_bits;
       for (size_t chunk = 0; chunk < chunks; ++chunk) {
@@ -111,13 +118,13 @@ class Source final : public Transmitter {
   const int lanes_;
   const size_t symbols_;
   Arena arena_;
+  Streams streams_;
   Encoder<Permuted> encoder_;
   uint8_t *slips_, *points_;  // [step, lane]
   uint8_t* lane_turns_;       // the turn before each segment
   Bytes* turns_;              // [step, chunk]: the turn since its segment began
-  Frame frame_{};
   uint64_t position_ = 0;
-  uint8_t turn_ = 0;
+  uint8_t turn_[kMostFrames];
 };
 
 }  // namespace

@@ -30,6 +30,7 @@ class Window final : public Receiver {
   explicit Window(const ReceiverPlan& plan)
       : plan_(plan),
         lanes_(plan.code.circulant),
+        frames_(plan.code.frames),
         columns_(plan.code.columns),
         slots_(plan.window + plan.code.memory),
         states_(1 << plan.link.step_bits),
@@ -76,6 +77,7 @@ class Window final : public Receiver {
 
   void start(Clips* clips) override {
     arithmetic_.clips = kFloating<V> ? nullptr : clips;
+    iterations_ = 0;
     for (int slot = 0; slot < slots_; ++slot) positions_[slot].present = false;
     for (int slot = 0; slot < plan_.window; ++slot) {
       std::fill_n(checks_[slot].row_starts, plan_.code.row_starts.size(), 0);
@@ -85,8 +87,10 @@ class Window final : public Receiver {
 
   void slide(const float* samples) override {
     for (int i = 0; i < stored_; ++i) {  // any quadrant may start a frame
-      departed_alpha_[i] =
-          positions_[0].present ? at(positions_[0].alpha, lanes_ - 1, i) : Domain::kOne;
+      for (int frame = 0, lane = lanes_ - frames_; frame < frames_; ++frame, ++lane) {
+        departed_alpha_[i][frame] =
+            positions_[0].present ? at(positions_[0].alpha, lane, i) : Domain::kOne;
+      }
     }
     std::rotate(positions_, positions_ + 1, positions_ + slots_);
     std::rotate(checks_, checks_ + 1, checks_ + plan_.window);
@@ -107,18 +111,21 @@ class Window final : public Receiver {
 
   int work() override {
     if (iterations_ == 0 || plan_.detect_every_iteration) detect();
-    const bool quiet = iterate();
-    return ++iterations_ == plan_.iterations || quiet ? std::exchange(iterations_, 0) : 0;
+    if (iterations_ == 0) working_ = ~FrameSet{} >> (kMostFrames - frames_);
+    working_ &= ~iterate(plan_.early_stop ? working_ : 0);
+    return ++iterations_ == plan_.iterations || !working_ ? std::exchange(iterations_, 0) : 0;
   }
+
+  FrameSet stopped() const override { return ~working_; }
 
   void output(int position, double* totals) override {
     flatten_position(totals_, plan_, positions_[position].first_column, flat_);
     std::copy_n(flat_, size_t(columns_) * lanes_, totals);
   }
 
-  uint64_t errors(const uint8_t* bits, const uint8_t* information) override {
+  void errors(const uint8_t* bits, const uint8_t* information, uint32_t* counts) override {
     flatten_position(totals_, plan_, positions_[0].first_column, flat_);
-    return count_errors(flat_, size_t(columns_) * lanes_, bits, information);
+    count_errors(flat_, plan_.code, bits, information, counts);
   }
 
   void copy_from(const Receiver& receiver) override {
@@ -143,8 +150,8 @@ class Window final : public Receiver {
       std::copy_n(from.held, plan_.code.row_starts.size(), to.held);
       std::copy_n(from.messages, edges * chunks, to.messages);
     }
-    std::copy_n(other.departed_alpha_, kMostStates, departed_alpha_);
-    iterations_ = other.iterations_;
+    std::memcpy(departed_alpha_, other.departed_alpha_, sizeof departed_alpha_);
+    iterations_ = other.iterations_, working_ = other.working_;
   }
 
  private:
@@ -179,10 +186,10 @@ class Window final : public Receiver {
     zero(checks.messages, size_t(checks.row_starts[code.row_starts.size() - 1]) * totals_.chunks());
   }
 
-  // One iteration, from the oldest check position to the newest. True if it is time to stop early.
-  bool iterate() {
+  // One iteration, from the oldest check position to the newest. Returns those of the `quiet`
+  // frames that stay so.
+  FrameSet iterate(FrameSet quiet) {
     const bool flooding = plan_.arithmetic.flooding;
-    bool quiet = plan_.early_stop;
     for (int slot = 0; slot < slots_; ++slot) {
       const int first = positions_[slot].first_column, oldest = slot - plan_.code.memory;
       if (flooding) frozen_.copy(first, totals_, first, columns_);  // no check has changed it yet
@@ -216,7 +223,7 @@ class Window final : public Receiver {
           pass(detector_.cross, position, chunk, position.across + chunk * states_ * states_);
         }
       }
-      exact_edges(present);
+      for (int frame = 0; frame < frames_; ++frame) exact_edges(present, frame);
     } else {
       neighbours_edges(present);
     }
@@ -260,39 +267,34 @@ class Window final : public Receiver {
 
   // Each segment starts from what its neighbours reached on the previous run.
   FX_APART void neighbours_edges(std::span<Position> present) {
-    constexpr int kLanes = kWidth<V>;
+    const int lanes = lanes_, frames = frames_, chunks = chunks_of<V>(lanes);
+    const auto move = [&](V* edges, int from, int to, T* carried) {
+      T* row = flat_;  // has room for two columns
+      for (int chunk = 0; chunk < chunks; ++chunk)
+        store(row + to + chunk * kWidth<V>, edges[chunk * stored_]);
+      std::copy_n(carried, frames, row + (to ? 0 : lanes));
+      std::copy_n(row + (to ? lanes : 0), frames, carried);
+      for (int chunk = 0; chunk < chunks; ++chunk)
+        edges[chunk * stored_] = load<V>(row + from + chunk * kWidth<V>);
+    };
     for (int i = 0; i < stored_; ++i) {
-      T carried = departed_alpha_[i];
-      for (Position& position : present) {
-        for (int lane = 0; lane < lanes_; lane += kLanes) {
-          T* words = &at(position.alpha, lane, i);
-          const T last = words[min(kLanes, lanes_ - lane) - 1];
-          std::memmove(words + 1, words, (kLanes - 1) * sizeof(T));
-          words[0] = std::exchange(carried, last);
-        }
-      }
-      carried = Domain::kOne;
-      for (size_t slot = present.size(); slot--;) {
-        for (int lane = (lanes_ - 1) / kLanes * kLanes; lane >= 0; lane -= kLanes) {
-          T* words = &at(present[slot].beta, lane, i);
-          const T first = words[0];
-          std::memmove(words, words + 1, (kLanes - 1) * sizeof(T));
-          words[min(kLanes, lanes_ - lane) - 1] = std::exchange(carried, first);
-        }
-      }
+      T carried[kMostFrames];
+      std::copy_n(departed_alpha_[i], frames, carried);
+      for (Position& position : present) move(position.alpha + i, 0, frames, carried);
+      std::fill_n(carried, frames, Domain::kOne);
+      for (size_t slot = present.size(); slot--;) move(present[slot].beta + i, frames, 0, carried);
     }
   }
 
   // The α and β with which the segments side by side equal one pass over them all in turn.
-  FX_APART void exact_edges(std::span<Position> present) {
+  FX_APART void exact_edges(std::span<Position> present, int frame) {
     double alpha[kMostStates], beta[kMostStates];
-    std::copy_n(departed_alpha_, states_, alpha);
-    std::fill_n(beta, states_, 1.0);
+    for (int i = 0; i < states_; ++i) alpha[i] = departed_alpha_[i][frame], beta[i] = 1;
     for (size_t slot = 0; slot < present.size(); ++slot) {
       const Position &early = present[slot], &late = present[present.size() - 1 - slot];
-      for (int lane = 0; lane < lanes_; ++lane) {
-        cross_segment(alpha, early.alpha, early.across, lane, states_, 1);
-        cross_segment(beta, late.beta, late.across, lanes_ - 1 - lane, 1, states_);
+      for (int lane = 0; lane < lanes_; lane += frames_) {
+        cross_segment(alpha, early.alpha, early.across, lane + frame, states_, 1);
+        cross_segment(beta, late.beta, late.across, lanes_ - frames_ - lane + frame, 1, states_);
       }
     }
   }
@@ -315,7 +317,7 @@ class Window final : public Receiver {
   }
 
   const ReceiverPlan plan_;
-  const int lanes_, columns_, slots_, states_, stored_;
+  const int lanes_, frames_, columns_, slots_, states_, stored_;
   const size_t step_bits_, inner_bits_;  // of a segment, with its fillers
   Arena arena_;
   Arithmetic<V> arithmetic_;
@@ -327,8 +329,9 @@ class Window final : public Receiver {
   Checks<V, Totals>* checks_;
   V *p_, *alphas_;
   T* flat_;  // one position's samples or totals
-  T departed_alpha_[kMostStates];
+  T departed_alpha_[kMostStates][kMostFrames];
   int iterations_ = 0;  // at this stop so far
+  FrameSet working_ = 0;
 };
 
 }  // namespace

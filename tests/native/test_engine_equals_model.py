@@ -213,6 +213,34 @@ def assert_equal_frames(design, esn0_db, seed, each_set):
         assert uncounted == replace(expected, clips={}), name
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_frames_side_by_side_count_as_each_does_alone(seed, draw_design, each_set):
+    model = ("fixed", "fixed", "fixed", "float", "reference")[seed % 5]
+    link = FIXED_LINKS[seed // 2 % len(FIXED_LINKS)]
+    design, esn0_db = draw_design(3000 + seed, link, (1, 2, 1, 3, 7, 1, 13)[seed % 7])
+    point, numbers = (design, model, esn0_db, seed), range(200, 0, -3)
+    for name in each_set():
+        alone = [engine.run_frames(*point, [number])[0] for number in numbers]
+        assert engine.run_frames(*point, numbers) == alone, name
+        assert engine.run_frames(*point, numbers[:11]) == alone[:11], name
+    if model == "fixed":
+        assert alone[-1] == replace(run_frame(*point, numbers[-1]), clips={})
+
+
+@pytest.mark.parametrize("circulant", [1, 7, 27])
+def test_frames_side_by_side_stop_early_each_at_its_own_time(circulant, each_set):
+    keys = {"code.circulant": circulant, "code.length": 30 * 27 if circulant == 27 else 210}
+    design = load_design(
+        "tiny-block", keys | {"receiver.early_stop": True, "receiver.iterations": 6}
+    )
+    point = design, "fixed", 5.0, 1
+    expected = [replace(run_frame(*point, number), clips={}) for number in range(12)]
+    assert len({it.iterations for it in expected}) > 2
+    for name in each_set():
+        assert engine.frames_abreast(design, "fixed") > 1 or circulant > 16
+        assert engine.run_frames(*point, range(12)) == expected, name
+
+
 @pytest.mark.parametrize("seed", range(120))
 def test_extreme_samples_overflow_no_lane(seed, draw_design, each_set):
     design, esn0_db = draw_design(1000 + seed, FIXED_LINKS[seed % len(FIXED_LINKS)])

@@ -27,6 +27,7 @@ def channel_law(monkeypatch):
             )
 
         monkeypatch.setattr("fxmodel.sweep.measure.runner.run_batch", run_batch)
+        monkeypatch.setattr("fxmodel.sweep.measure.runner.batch_unit", lambda point, engine: 1)
         return calls
 
     return install

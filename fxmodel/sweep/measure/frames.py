@@ -82,6 +82,15 @@ def check_worker(own_key: str, sent_key: str) -> None:
         raise FxError("a worker has another model or code; give all the same fxmodel and files")
 
 
+def batch_unit(point: Point, engine: str) -> int:
+    """So many frames take the engine about as long as one."""
+    if engine != "native" or point.count_clips:
+        return 1
+    from fxmodel.native.engine import frames_abreast
+
+    return frames_abreast(point.design, point.model)
+
+
 def run_batch(point: Point, frames: range, engine: str) -> Batch:
     design, setting = point.design, (point.model, point.esn0_db, point.seed)
     check_worker(replace(point).key, point.key)

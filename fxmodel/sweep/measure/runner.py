@@ -18,7 +18,7 @@ from tqdm import tqdm
 
 from fxmodel.errors import FxError
 from fxmodel.sweep.measure.counts import Measurement, Stop, Tally
-from fxmodel.sweep.measure.frames import Batch, Point, check_engine, run_batch
+from fxmodel.sweep.measure.frames import Batch, Point, batch_unit, check_engine, run_batch
 from fxmodel.sweep.measure.journal import Journal, open_journal
 from fxmodel.sweep.measure.workers import Workers, start_workers
 
@@ -169,7 +169,8 @@ class Runner:
             rate = len(batches[-1].bit_errors) / max(batches[-1].seconds, 1e-6)
             share = (most - first) / slots
             size = max(1, int(min(first / 3, share, rate * BATCH_SECONDS, MAX_BATCH_FRAMES)))
-        return range(first, int(min(first + size, most)))
+        unit = batch_unit(tally.point, self.engine)
+        return range(first, int(min(first + max(size // unit, 1) * unit, most)))
 
     def _issue(self, tallies: list[Tally]) -> None:
         """Fill the workers. A point gets a second batch, which it may not need, only after all."""

@@ -135,6 +135,7 @@ def test_a_stop_that_might_never_come_is_refused():
 
 
 def test_the_bar_shows_the_time_left(cli, monkeypatch):
+    monkeypatch.setattr("fxmodel.sweep.measure.runner.batch_unit", lambda point, engine: 1)
     monkeypatch.setattr("fxmodel.sweep.measure.runner.BAR_SECONDS", {False: 0, True: 0})
     status, _, err = cli("ber", "tiny-block", "--esn0", 5, "--frames", 4, "--jobs", 1)
     assert status == 0
