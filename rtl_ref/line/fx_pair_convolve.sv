@@ -1,7 +1,6 @@
-// One of the two LLRs of a * b, the max-plus convolution of two metrics that are held as pairs (x,
-// y). The quadrants add, and each margin is the smaller of a's and b's. Each lane of a port is
-// {negative, size}. A zero that goes in must be positive; one that comes out may not be.
-// Combinational.
+// One LLR of a * b, the max-plus convolution of two metrics that are held as pairs (x, y). The
+// quadrants add, and each margin is the smaller of a's and b's. Each lane of a port is
+// {negative, size}; the sign of a zero breaks the tie between two states. Combinational.
 module fx_pair_convolve #(
     parameter int LANES = 1,
     parameter int BITS  = 5

@@ -10,11 +10,11 @@ from typing import get_args, get_type_hints
 
 import numpy as np
 import pytest
-from fxmodel.design_keys import KEYS, to_tables
 
 import fxmodel
 import fxmodel.analysis
 from fxmodel.cli.main import _parser
+from fxmodel.design_keys import KEYS, to_tables
 
 ROOT = Path(__file__).parents[2]
 SURFACE = tomllib.loads(Path(__file__).with_name("surface.toml").read_text())

@@ -96,6 +96,18 @@ def test_the_gate_level_netlist_passes_the_vectors_and_a_wrong_gate_fails(tmp_pa
 
 
 @pytest.mark.flow
+def test_the_ring_s_netlist_passes_the_vectors_and_every_slot_counts(tmp_path):
+    keys = {"code.protograph": [[1, 1], [1, 2]], "code.lift": 5, "receiver.window": 1}
+    design, netlist = load_design("tiny-line", SMALL | keys), tmp_path / "gates.v"
+    cost, bits = synthesize(design, "asic", netlist=netlist), memory_bits(design)
+    assert cost.blocks["variables"]["ram_bits"] == bits["messages"] + bits["detector_outputs"]
+    assert cost.blocks["detector"]["ram_bits"] == bits["samples"] + bits["path_metrics"]
+    result = simulate(design, rtl=[netlist])
+    assert result.compared > 0
+    assert result.first_mismatch is None
+
+
+@pytest.mark.flow
 def test_area_follows_a_library_without_delays_and_every_instance_counts(tmp_path):
     (tmp_path / "my cells.lib").write_text(liberty(timed=False))
     design = load_design("tiny", SMALL | {"hardware.circulants": 5})
