@@ -177,7 +177,13 @@ class Curves:
         points = self.after("count", outer)
         if not (self.explained and self.last_counted):
             seen = [(it.esn0_db, len(it.count.events) / it.count.reached) for it in self.levels]
-            return follow(points, esn0_db, slope(seen))
+            found, last_full = follow(points, esn0_db, slope(seen)), self.last_counted
+            if not last_full or esn0_db <= last_full.esn0_db:
+                return found
+            # A level with a few events shows their rate, but not how large they can be.
+            rates = [point for point in seen if point[1]]
+            now, then = (follow(rates, db, slope(seen)) for db in (esn0_db, last_full.esn0_db))
+            return max(found, follow(points, last_full.esn0_db) * now / then)
         last = self.last_counted.esn0_db
         now, then = (max(self.bursts(outer, db), self.sets(outer, db)) for db in (esn0_db, last))
         if esn0_db <= last or not then:
