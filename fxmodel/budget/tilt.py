@@ -8,7 +8,6 @@ multiplies each probability by exp(θ · harm), which is the likeliest way for a
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import log_ndtr, logsumexp
 
 from fxmodel import rng
@@ -93,6 +92,7 @@ class Tilted:
 
     def _theta(self, counts: list[float], divergence: float) -> float:
         """At which a position's divergence from the true channel is this many nats."""
+        from scipy.optimize import brentq  # too slow to import for a --help
 
         def excess(theta: float) -> float:
             kinds = zip(counts, self._tilted(theta), self.logs, strict=True)

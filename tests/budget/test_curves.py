@@ -80,7 +80,7 @@ def test_a_few_small_events_do_not_hide_the_large_ones_of_the_level_before():
     large, bch = level(6), NAMED["bch3860"]
     large.count.events = [list(range(60))] * 100
     curves = Curves(DESIGN, [large, level(7, singles=1)])
-    assert curves.output_ber(bch, 8) == pytest.approx(1e-4 * curves.output_ber(bch, 6), abs=0)
+    assert curves.output_ber(bch, 8) / curves.output_ber(bch, 6) == pytest.approx(1e-4)
 
 
 def test_single_errors_alone_do_not_rule_out_larger_events():

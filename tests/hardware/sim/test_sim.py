@@ -246,7 +246,8 @@ def test_a_passing_bench_clears_no_file():
     benches = sim.BenchResult("rotator", 1, 0), sim.BenchResult("receiver", 1, 1)
     likely, others = suspect_files(sim.SimResult(benches))
     assert others == ["fx_rotator.sv"]
-    assert {*likely, *others, "fx_pkg.sv"} == set(reference_files(load_design("tiny")))
+    no_logic = "fx_pkg.sv", "fx_assert.sv", "fx_refuse.sv"
+    assert {*likely, *others, *no_logic} == set(reference_files(load_design("tiny")))
 
 
 def test_slow_steps_are_named_once_and_a_pass_is_said(cli, tmp_path, monkeypatch):
