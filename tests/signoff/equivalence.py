@@ -35,9 +35,28 @@ module seen (
   assign beat = m_axis_tvalid ? {{m_axis_tlast, m_axis_tuser, m_axis_tdata}} : 0;
 endmodule
 """
+# A table with 16 bits an entry is a multiplexer. As a general shifter it would take gigabytes.
+_TABLES = r"""
+module \$shiftx (A, B, Y);
+  parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1;
+  parameter [B_WIDTH-1:0] _TECHMAP_CONSTMSK_B_ = 0, _TECHMAP_CONSTVAL_B_ = 0;
+  localparam ZEROS = 1 << B_WIDTH - 1 | 15;
+  input [A_WIDTH-1:0] A;
+  input [B_WIDTH-1:0] B;
+  output [Y_WIDTH-1:0] Y;
+  localparam OTHER = B_WIDTH < 6 || A_WIDTH != 1 << B_WIDTH - 1 || Y_WIDTH > 16
+      || (_TECHMAP_CONSTMSK_B_ & ~_TECHMAP_CONSTVAL_B_ & ZEROS) != ZEROS;
+  wire _TECHMAP_FAIL_ = OTHER;
+  wire [15:0] entry;
+  if (!OTHER)
+    \$bmux #(.WIDTH(16), .S_WIDTH(B_WIDTH - 5)) pick (.A(A), .S(B[B_WIDTH-2:4]), .Y(entry));
+  assign Y = entry;
+endmodule
+"""
 _TO_GATES = """
 read_rtlil mutants.il; read_verilog -sv seen.sv; hierarchy -top seen; proc; flatten
-memory_map; dffunmap; opt_expr; opt_clean -purge; bmuxmap; demuxmap; techmap; aigmap
+memory_map; dffunmap; opt_expr; opt_clean -purge; techmap -map tables.v
+bmuxmap; demuxmap; techmap; opt_clean; aigmap
 setundef -undriven -zero; write_aiger -ascii -symbols gates.aag
 """
 
@@ -80,10 +99,11 @@ class Prover:
 
         def make(made: Path) -> None:
             netlist = (folder / "mutants.il").read_bytes()
-            write_files({"seen.sv": seen.encode(), "mutants.il": netlist}, made)
+            texts = {"seen.sv": seen.encode(), "tables.v": _TABLES.encode()}
+            write_files(texts | {"mutants.il": netlist}, made)
             run_yosys(_TO_GATES, made)
 
-        gates = cached("mutants", (folder.name, seen, _TO_GATES), make) / "gates.aag"
+        gates = cached("mutants", (folder.name, seen, _TABLES, _TO_GATES), make) / "gates.aag"
         head, *lines = gates.read_text().splitlines()
         self.inputs, latches, outputs, count = map(int, head.split()[2:6])
         rows = [
@@ -132,8 +152,10 @@ class Prover:
 def _holds(aiger: bytes) -> bool | None:
     """Whether the output is never 1. None if ABC could not tell in time."""
     abc = Path(find_spec("pyosys").origin).with_name("yosys-abc")
-    script = "&r miter.aig; &scl; &put; pdr"
+    script = "&r miter.aig; &scl; &put; pdr; sat"  # the last answers if no register is left
     words = "sh", "-c", f'ulimit -c 0; ulimit -t {_SECONDS}; exec "$0" -c "$1"', abc, script
     with scratch_folder({"miter.aig": aiger}) as folder:
         log = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False).stdout
-    return True if "Property proved" in log else False if "was asserted" in log else None
+    if "Property proved" in log or "UNSATISFIABLE" in log:
+        return True
+    return False if "was asserted" in log or "SATISFIABLE" in log else None

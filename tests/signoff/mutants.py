@@ -74,9 +74,9 @@ def report(name: str, counts: Counter[str]) -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m signoff.mutants", description=__doc__)
-    parser.add_argument("--count", type=int, default=100, help="mutants in all (default: 100)")
-    parser.add_argument("--seed", type=int, default=2, help="of the draw (default: 2)")
-    parser.add_argument("--require", type=float, default=0, help="fail below this percentage")
+    parser.add_argument("--count", type=int, default=300, help="mutants in all (default: 300)")
+    parser.add_argument("--seed", type=int, default=1, help="of the draw (default: 1)")
+    parser.add_argument("--require", type=float, default=97, help="percent caught (default: 97)")
     parser.add_argument("--design", action="append", choices=MUTATED, help="mutate only this one")
     args = parser.parse_args()
     names, total = args.design or MUTATED, Counter[str]()
