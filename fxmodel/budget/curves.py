@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fxmodel.budget.evidence import ENOUGH, Figure, Level
+from fxmodel.budget.evidence import ENOUGH, Count, Figure, Level, Sampled
 from fxmodel.budget.outer import NONE, OuterCode
 from fxmodel.design.spec import Design
 from fxmodel.link.channel import Channel
@@ -128,26 +128,47 @@ class Curves:
         lost = min(rate * (positions + 1) / 2, 1)
         return lost * max(raw_ber(self.design, esn0_db), min(self.least_share, 0.5))
 
+    def _left(self, found: Count | Sampled, outer: OuterCode) -> float:
+        if outer not in found.left:
+            found.left[outer] = outer.output_ber(found.rated, self.position_bits)
+        return found.left[outer]
+
     def after(self, source: str, outer: OuterCode) -> Points:
         """The BER that the outer code leaves of the events from "count", "split" or "planted"."""
         points = []
         for level in self.levels:
             found = getattr(level, source)
             if found and (source != "count" or found.events):
-                if outer not in found.left:
-                    found.left[outer] = outer.output_ber(found.rated, self.position_bits)
                 alone = source != "count" and len(level.count.events) < ENOUGH
                 margin = DOUBT_MARGIN if alone and found.residual.doubt else 1
-                points.append((level.esn0_db, margin * found.left[outer]))
+                points.append((level.esn0_db, margin * self._left(found, outer)))
         return points
 
+    def _outweighed_from(self, outer: OuterCode) -> float:
+        """The last level of a trusted splitting, if from there on planting always finds more."""
+        for level in self.levels[::-1]:
+            split, planted = level.split, level.planted
+            if not (split and split.rated):
+                continue
+            trusted = planted and not planted.residual.doubt
+            if not (planted and trusted and self._left(planted, outer) >= self._left(split, outer)):
+                break
+            if not split.residual.doubt:
+                return level.esn0_db
+        return math.inf
+
     def bursts(self, outer: OuterCode, esn0_db: float) -> float:
-        """Events under bad noise, as from a wave that lags. They fall no faster than stalls do."""
+        """Events under bad noise, as from a wave that lags. They fall no faster than stalls do.
+
+        But they need more bad samples than planted events do, so once below those they stay there.
+        """
         own, raw = ([it for it in self.after("split", code) if it[1]] for code in (outer, NONE))
         if len(raw) < 2:
             raw = list(self.after("count", NONE))
         onward = max(min(slope(own), slope(raw)), self._stall_slope or -math.inf)
-        return follow(own, esn0_db, onward)
+        found = follow(own, esn0_db, onward)
+        outweighed = esn0_db > self._outweighed_from(outer)
+        return min(found, self.sets(outer, esn0_db)) if outweighed else found
 
     def sets(self, outer: OuterCode, esn0_db: float) -> float:
         return follow(self.after("planted", outer), esn0_db)

@@ -51,7 +51,7 @@ class Count:
     frames: int = 0
     stalls: list[list[int]] = field(default_factory=list)  # [position, wrong bits]
     events: list[list[int]] = field(default_factory=list)
-    left: dict[OuterCode, float] = field(default_factory=dict)  # kept by `Curves.after`
+    left: dict[OuterCode, float] = field(default_factory=dict)  # kept by `Curves`
 
     def add(self, part: dict[str, Any]) -> None:
         self.frames += part["frames"]
@@ -119,7 +119,7 @@ class Sampled:
     effort: int  # receivers in all runs, or plants
     stall_rate: Figure | None = None
     kinds: dict[str, float] = field(default_factory=dict)  # the BER found by each kind of plant
-    left: dict[OuterCode, float] = field(default_factory=dict)  # kept by `Curves.after`
+    left: dict[OuterCode, float] = field(default_factory=dict)  # kept by `Curves`
 
 
 def from_runs(runs: list[dict[str, Any]], size: int, position_bits: float) -> Sampled:

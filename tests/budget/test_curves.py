@@ -83,6 +83,14 @@ def test_a_few_small_events_do_not_hide_the_large_ones_of_the_level_before():
     assert curves.output_ber(bch, 8) / curves.output_ber(bch, 6) == pytest.approx(1e-4)
 
 
+@pytest.mark.parametrize(("found", "expected"), [(2e-8, 1e-20), (5e-9, 1e-12)])
+def test_bursts_go_on_by_their_own_slope_unless_planting_finds_more(found, expected):
+    first = level(6, split=planted(1e-6))
+    second = level(7, split=planted(1e-8), planted=planted(found))
+    curves = Curves(DESIGN, [first, second, level(9, planted=planted(1e-20))])
+    assert curves.bursts(NONE, 9) == pytest.approx(expected, rel=0.01, abs=0)
+
+
 def test_single_errors_alone_do_not_rule_out_larger_events():
     few, many = (Curves(DESIGN, [level(6, singles=count)]) for count in (10, 1000))
     bch = NAMED["bch3860"]

@@ -92,7 +92,7 @@ def test_splitting_is_right_or_says_that_it_is_not(tmp_path, rate):
 def test_a_whole_budget_gives_the_known_level(tmp_path):
     rows, exact = CODES["repetition"]
     design = design_of(tmp_path, rows)
-    budget = fxmodel.estimate_budget(design, outer="none", effort=0.15, jobs=1)
+    budget = fxmodel.estimate_budget(design, outer="none", effort=0.3, jobs=1)
     needed = level_for(exact, 1e-15)
     print(needed, budget["esn0_db"])
     assert needed - 0.05 <= budget["esn0_db"] <= needed + 0.2
