@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from fxmodel.design.spec import Design
 from fxmodel.hardware.rtl import tuser
 from fxmodel.hardware.vectors.cases import DETECT, EARLY, Case
@@ -18,7 +20,7 @@ def _setting_bits(draw: Drawer) -> Iterator[Case]:
             "setting_bits",
             "noise",
             1 + k % 2,
-            window=1 << (9 * k + 1) % bits,
+            window=1 << (13 * k + 1) % bits,  # a low bit where a penalty of 1 mutes the detector
             iterations=(2, 3, 1, 2)[k % 4],
             flags=(DETECT, 0, EARLY, DETECT | EARLY)[k % 4],
             penalty1=1 << 5 * k % bits,
@@ -69,9 +71,19 @@ def _endings(draw: Drawer, in_symbols: int) -> Iterator[Case]:
 def _few_failures(draw: Drawer) -> Iterator[Case]:
     """Frames in which only the checks that end the chain fail, or only those of one symbol."""
     costs = {"penalty1": draw.useful, "penalty2": draw.useful}
+    code, span = draw.link.code, draw.link.code.memory + 1
+
+    def failures_before_the_end(case: Case) -> int:
+        """A frame's first symbol has none before it, so its bits are right only by chance."""
+        bits = [position.bits for position in decode_natively(draw.design, case)]
+        chain = np.pad(bits, ((span - 1, 0), (0, 0), (0, 0)))
+        return sum(int(code.syndrome(chain[t : t + span]).sum()) for t in range(len(bits)))
+
     for positions, errors in ((1, 0), (2, 1), (2, 0)):
         case = draw.frame("few_failures", "noise", positions, window=1, iterations=1, **costs)
-        yield replace(case, samples=draw.frozen(len(case.samples), not errors, errors))
+        tries = (draw.frozen(len(case.samples), not errors, errors) for _ in range(16))
+        cases = (replace(case, samples=samples) for samples in tries)
+        yield next(cases) if errors else min(cases, key=failures_before_the_end)
 
 
 def _early_stops(draw: Drawer) -> Iterator[Case]:
