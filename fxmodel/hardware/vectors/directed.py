@@ -86,6 +86,12 @@ def _few_failures(draw: Drawer) -> Iterator[Case]:
         yield next(cases) if errors else min(cases, key=failures_before_the_end)
 
 
+def _large_priors(draw: Drawer, count: int) -> Iterator[Case]:
+    """Strong codewords with some spoilt samples, which the detector has to mend from its priors."""
+    for k in range(count):
+        yield draw.frame("large_priors", "patchy", 1 + k % 2, iterations=2 + k % 2, flags=DETECT)
+
+
 def _early_stops(draw: Drawer) -> Iterator[Case]:
     """Frames that settle, with each switch turned on and off between neighbours."""
     chosen = {"window": 2, "iterations": 4, "penalty1": draw.useful, "penalty2": draw.useful}
@@ -104,6 +110,7 @@ def directed_cases(design: Design, in_symbols: int) -> Iterator[Case]:
     yield from _iterations(draw, small)
     yield from _endings(draw, in_symbols)
     yield from _few_failures(draw)
+    yield from _large_priors(draw, (8 if design.coupled else 32) if small else 2)
     if design.receiver.datapath == "serial":
         yield from _early_stops(draw)
     longest = design.max_window + draw.link.code.memory + 2

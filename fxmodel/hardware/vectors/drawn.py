@@ -35,7 +35,7 @@ T = TypeVar("T")
 
 LARGEST = (1 << tuser.FIELD_BITS) - 1
 _SMALL_EDGES = 2000  # of a position, in bits: a design that can afford long frames
-_KINDS = ("channel", "channel", "channel", "loud", "faint", "hard", "noise", "frozen")
+_KINDS = ("channel", "channel", "channel", "loud", "faint", "hard", "noise", "frozen", "patchy")
 
 
 def is_small(design: Design) -> bool:
@@ -92,7 +92,7 @@ class Drawer:
     def _samples(self, kind: str, positions: int) -> np.ndarray:
         if kind == "frozen":
             return self.frozen(positions, not self.below(3), self.below(2))
-        level = self._floor_db + self.below(33) / 4
+        level = self._floor_db + (8 if kind == "patchy" else self.below(33) / 4)
         channel = Channel(level, self.pick([0, 0.001, 0.02]) * (self.link.constellation.states > 1))
         gain = tune(self.design, channel).gain * {"loud": 4, "faint": 0.25}.get(kind, 1)
         channel = NOISELESS if kind == "clean" else channel
@@ -101,9 +101,14 @@ class Drawer:
             return np.where(samples < 0, -1, 1) * self.pick(
                 [self.limit, 1 + self.below(self.limit)]
             )
+        if kind not in ("noise", "patchy"):
+            return samples
+        noise = self._array(2 * self.limit + 2, samples) - self.limit - 1
         if kind == "noise":
-            return self._array(2 * self.limit + 2, samples) - self.limit - 1
-        return samples
+            return noise
+        # Large messages and priors show only in a bit whose own samples are weak or wrong.
+        spoilt = self._array(self.pick([4, 8, 16]), samples) == 0
+        return np.where(spoilt, noise >> self.below(3), samples)
 
     def cut(self, case: Case, symbols: int) -> Case:
         """With only so many symbols in its last position, and then zeros."""
