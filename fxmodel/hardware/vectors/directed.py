@@ -11,6 +11,13 @@ from fxmodel.hardware.vectors.cases import DETECT, EARLY, Case
 from fxmodel.hardware.vectors.drawn import LARGEST, Drawer, decode_natively, is_small
 
 
+def _differences(draw: Drawer, case: Case, **fields: int) -> int:
+    """How many of a frame's totals would be others with these settings."""
+    other = replace(case, fields=case.fields._replace(**fields))
+    ours, theirs = (decode_natively(draw.design, each) for each in (case, other))
+    return sum(int((a.totals != b.totals).sum()) for a, b in zip(ours, theirs, strict=True))
+
+
 def _setting_bits(draw: Drawer) -> Iterator[Case]:
     """Each bit of each clamped field alone, where losing it gives 0. Noise never settles, so
     every setting leaves its mark. Neighbours differ in every field, up and down."""
@@ -50,13 +57,9 @@ def _iterations(draw: Drawer, small: bool) -> Iterator[Case]:
         costs = {"penalty1": draw.useful // 2, "flags": DETECT * (iterations < 20)}
         yield draw.frame("iterations", "noise", 1, window=1, iterations=iterations, **costs)
 
-    def unsettled(case: Case) -> int:
-        longer = replace(case, fields=case.fields._replace(iterations=10))
-        early, late = (decode_natively(draw.design, each) for each in (case, longer))
-        return sum(int((a.totals != b.totals).sum()) for a, b in zip(early, late, strict=True))
-
     chosen = {"window": 1, "iterations": 2, "flags": DETECT, "penalty1": draw.useful}
-    yield max((draw.frame("probe", "", 2, **chosen) for _ in range(8)), key=unsettled)
+    probes = (draw.frame("probe", "", 2, **chosen) for _ in range(8))
+    yield max(probes, key=lambda case: _differences(draw, case, iterations=10))
 
 
 def _endings(draw: Drawer, in_symbols: int) -> Iterator[Case]:
@@ -96,10 +99,8 @@ def _early_stops(draw: Drawer) -> Iterator[Case]:
     """Frames that settle, with each switch turned on and off between neighbours."""
     chosen = {"window": 2, "iterations": 4, "penalty1": draw.useful, "penalty2": draw.useful}
     for flags in (EARLY, 0, DETECT | EARLY, DETECT, EARLY):
-        tries = [
-            draw.frame("early_stop", "channel", 1, flags=flags | EARLY, **chosen) for _ in range(4)
-        ]
-        case = min(tries, key=lambda case: decode_natively(draw.design, case)[0].iterations)
+        tries = (draw.frame("early_stop", "", 1, flags=flags | EARLY, **chosen) for _ in range(32))
+        case = max(tries, key=lambda case: _differences(draw, case, flags=flags & DETECT) > 0)
         yield replace(case, fields=case.fields._replace(flags=flags))
 
 

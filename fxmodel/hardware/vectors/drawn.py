@@ -122,15 +122,16 @@ class Drawer:
         most = self.design.max_window
         longest = most + self.link.code.memory + 2
         positions = positions or self.pick([1, 2, 3, 1 + self.below(longest)])
+        samples = self._samples(kind or self.pick(_KINDS), positions if self.design.coupled else 1)
+        fitting = round(abs(samples).mean())  # 16-QAM decodes only with about this threshold
         fields = Fields(
             window=self.pick([1 + self.below(most), 1 + self.below(most), self._setting(most)]),
             iterations=self.pick([0, 1, 2, 2, 3, 3, 4, 5 + self.below(8)]),
             flags=self.pick([0, DETECT, EARLY, DETECT | EARLY]),
             penalty1=self._setting(self.useful),
             penalty2=self._setting(self.useful),
-            threshold=self._setting(self.limit),
+            threshold=self.pick([fitting, fitting, self._setting(self.limit)]),
         )
-        samples = self._samples(kind or self.pick(_KINDS), positions if self.design.coupled else 1)
         return Case(name, fields._replace(**chosen), samples)
 
     def random_frame(self) -> Case:
