@@ -11,7 +11,7 @@ constexpr size_t kSymbols = kWidth<Floats>;  // at a time
 // One axis of the constellation.
 class Levels {
  public:
-  Levels(List<Point> points, float Point::* axis) : count_(points.size()) {
+  Levels(List<Point> points, float Point::*axis) : count_(points.size()) {
     for (size_t i = 0; i < points.size(); ++i) levels_[i] = points[i].*axis;
   }
 
@@ -27,7 +27,7 @@ class Levels {
       return _mm256_permutevar8x32_ps(load<Floats>(levels_), indices);
     }
 #endif
-    Floats levels;
+    Floats levels{};
     FX_UNROLL for (size_t i = 0; i < kSymbols; ++i) levels[i] = levels_[points[i] % kMostPoints];
     return levels;
   }
@@ -38,23 +38,24 @@ class Levels {
   float levels_[kMostPoints]{};
 };
 
-// From `count` points to samples [I or Q, symbol], after the gain.
+// From `count` points to samples, after the gain.
+template <int Axes>
 FX_APART void add_noise(const TransmitterPlan& plan, Streams::Cursor cursor, const uint8_t* points,
-                        size_t count, float* samples) {
+                        size_t count, Sink& sink) {
+  constexpr size_t kBlock = 1024;  // symbols at a time, to stay in the nearest cache
   const Levels levels[2]{{plan.points, &Point::i}, {plan.points, &Point::q}};
   const float sigma = plan.sigma, gain = plan.gain;
-  NormalPairs normals(cursor, plan.pieces.data());
-  for (size_t first = 0; first < count; first += kSymbols) {
-    normals.advance();
-    FX_UNROLL for (int axis = 0; axis < 2; ++axis) {
-      const Floats received = (levels[axis].of(points + first) + sigma * normals[axis]) * gain;
-      float* out = samples + axis * count + first;
-      if (count - first >= kSymbols) {
-        store(out, received);
-      } else {
-        for (size_t i = 0; i < count - first; ++i) out[i] = received[i];
+  NormalPairs<Axes> normals(cursor, plan.pieces.data());
+  alignas(Floats) float samples[Axes][kBlock];
+  for (size_t first = 0; first < count; first += kBlock, points += kBlock) {
+    const size_t symbols = min(kBlock, count - first);
+    for (size_t i = 0; i < symbols; i += kSymbols) {
+      normals.advance();
+      FX_UNROLL for (int axis = 0; axis < Axes; ++axis) {
+        store(samples[axis] + i, (levels[axis].of(points + i) + sigma * normals[axis]) * gain);
       }
     }
+    for (int axis = 0; axis < Axes; ++axis) sink.take(axis * count + first, samples[axis], symbols);
   }
 }
 

@@ -1,8 +1,10 @@
 // Columns of Z lanes that can be read at any rotation.
 //
-// A column stays at the rotation at which it was last written, so only reading has to rotate. That
-// is a permute instruction where the column fits two registers. Otherwise it is an unaligned
-// load, for which each column is followed by a copy of its first vector.
+// A column stays at the rotation at which it was last written, which is noted at its end, so only
+// reading has to rotate. That is a permute instruction where the column fits two registers.
+// Otherwise it is an unaligned load, for which each column is followed by a copy of its first
+// vector. Frames side by side can make all shifts whole groups of vectors. Such columns are
+// `aligned`: they need neither note nor copy, and lie at rotation 0.
 #pragma once
 
 #include "register_columns.hpp"
@@ -19,101 +21,121 @@ constexpr bool kCanPermute = sizeof(V) == 64 && sizeof(Word<V>) <= 2;
 template <class V, int Group, bool Permuted>
 class Columns {
   using T = Word<V>;
-  static constexpr int kLanes = kWidth<V>;
+  using Start = std::conditional_t<Permuted, T, uint32_t>;
+  // The largest by which an instruction can scale an index.
+  using Unit = std::conditional_t<(sizeof(V) < 8), V, uint64_t>;
+  static constexpr int kLanes = kWidth<V>, kUnits = sizeof(V) / sizeof(Unit);
 
  public:
   static constexpr int kGroup = Group;
   static constexpr bool kInRegister = false;
-  using Place = Tap;  // a tap in the form that is quickest to use
+
+  // A tap in the form that is quickest to use.
+  struct Place {
+    uint32_t unit;
+    int32_t shift;
+  };
 
   // A column at one rotation, to be indexed by chunk.
   struct Rotated {
     const V* column;
-    const V* permutation;
-    uint32_t turn, lanes;
+    const Start* starts;
 
-    FX_INLINE V operator[](int chunk) const {
-      if constexpr (Permuted) {
-        return permute(column, permutation[chunk]);
+    FX_INLINE V operator[](ptrdiff_t chunk) const {
+      if constexpr (kLanes == 1) {
+        return *column;
+      } else if constexpr (Permuted) {
+        return permute(column, load<V>(starts + chunk * kLanes));
       } else {
-        const uint32_t lane = turn + chunk * kLanes;  // before its end, lane - lanes is huge
-        return load<V>(reinterpret_cast<const T*>(column) + min(lane, lane - lanes));
+        return load<V>(reinterpret_cast<const T*>(column) + starts[chunk * kLanes]);
       }
     }
   };
 
-  Columns(Arena& arena, size_t count, int lanes)
-      : lanes_(lanes),
-        chunks_((chunks_of<V>(lanes) + kGroup - 1) / kGroup * kGroup),
-        words_(arena.take<V>(count * pitch())),
-        rotations_(arena.take<int16_t>(count)) {
-    if constexpr (Permuted) {
-      permutations_ = arena.take<V>(lanes * chunks());
-      T* from = reinterpret_cast<T*>(permutations_);
-      for (int turn = 0; turn < lanes; ++turn) {
-        for (int lane = 0; lane < kPermutedLanes; ++lane) *from++ = (lane + turn) % lanes;
-      }
-    }
+  Columns(Arena& arena, size_t count, const CodePlan& code)
+      : aligned_(code.circulant == code.frames || code.frames % (kGroup * kLanes) == 0),
+        chunks_((chunks_of<V>(code.circulant) + kGroup - 1) / kGroup * kGroup),
+        lanes_(aligned_ ? chunks_ * kLanes : code.circulant) {
+    const int ended = lanes_ + (Permuted ? 0 : kLanes) + sizeof(int32_t) / sizeof(T);
+    pitch_ = aligned_ ? chunks_ : max(chunks_, chunks_of<V>(ended));
+    if (count * pitch_ > UINT32_MAX / kUnits) throw std::bad_alloc();
+    words_ = arena.take<V>(count * pitch_);
+    const int end = lanes_ + chunks_ * kLanes;
+    starts_ = arena.take<Start>(lanes_ + end) + lanes_;
+    for (int lane = -lanes_; lane < end; ++lane) starts_[lane] = (lane + lanes_) % lanes_;
+  }
+
+  // The same words as columns of one group each. They must be aligned.
+  Columns cut() const {
+    Columns groups = *this;
+    groups.pitch_ = groups.chunks_ = kGroup;
+    groups.lanes_ = kGroup * kLanes;
+    return groups;
   }
 
   FX_INLINE int chunks() const { return Permuted || kLanes == 1 ? kGroup : chunks_; }
+  FX_INLINE bool aligned() const { return kLanes == 1 || aligned_; }
 
-  static FX_INLINE int column_of(Tap tap) { return tap.column; }
-  static FX_INLINE int shift_of(Tap tap) { return tap.shift; }
-
-  FX_INLINE Rotated read(int column) const { return read({column, 0}); }
-  FX_INLINE Rotated read(Tap tap) const {
-    if (kLanes == 1) return {words_ + tap.column, nullptr, 0, 1};
-    int turn = tap.shift - rotations_[tap.column];
-    turn += turn < 0 ? lanes_ : 0;
-    const V* permutation = Permuted ? permutations_ + uint32_t(turn * kGroup) : nullptr;
-    return {at(tap.column), permutation, uint32_t(turn), uint32_t(lanes_)};
+  FX_INLINE Place place(Tap tap) const {
+    return {uint32_t(tap.column) * pitch_ * kUnits, tap.shift};
   }
+
+  // A column's chunks as they lie.
+  FX_INLINE V* at(Place place) const {
+    return reinterpret_cast<V*>(reinterpret_cast<Unit*>(words_) + place.unit);
+  }
+
+  FX_INLINE Rotated read(ptrdiff_t column) const { return rotated(at(column), 0); }
+  FX_INLINE Rotated read(Tap tap) const { return rotated(at(tap.column), tap.shift); }
+  FX_INLINE Rotated read(Place place) const { return rotated(at(place), place.shift); }
 
   // Write all of a column's chunks, from the last to the first, before reading it again.
-  FX_INLINE void write(int column, int chunk, V v) const { write({column, 0}, chunk, v); }
-  FX_INLINE void write(Tap tap, int chunk, V v) const {
-    V* column = at(tap.column);
-    column[chunk] = v;
-    if (chunk || kLanes == 1) return;
-    rotations_[tap.column] = tap.shift;
-    if constexpr (kRepeats) store(reinterpret_cast<T*>(column) + lanes_, v);
-  }
+  FX_INLINE void write(ptrdiff_t column, int chunk, V v) const { put(at(column), 0, chunk, v); }
+  FX_INLINE void write(Place place, int chunk, V v) const { put(at(place), place.shift, chunk, v); }
 
-  FX_INLINE void write(Tap tap, const V* vectors) const {
-    V* column = at(tap.column);
-    for (int group = chunks() - kGroup; group > 0; group -= kGroup) {
-      FX_UNROLL for (int g = 0; g < kGroup; ++g) column[group + g] = vectors[group + g];
+  FX_INLINE void write(Place place, const V* vectors) const {
+    for (int group = chunks() - kGroup; group >= 0; group -= kGroup) {
+      FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) write(place, group + g, vectors[group + g]);
     }
-    FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) write(tap, g, vectors[g]);
   }
-
-  // Ask for some of a column, which will soon be read.
-  FX_INLINE void prefetch(Tap tap, int chunk) const { fx::prefetch(at(tap.column) + chunk); }
 
   // Set one lane of a column that was last written with no shift.
   void set(int column, int lane, T word) const {
     T* words = reinterpret_cast<T*>(at(column));
     words[lane] = word;
-    if (kRepeats && lane < kLanes) words[lanes_ + lane] = word;
+    if (repeats() && lane < kLanes) words[lanes_ + lane] = word;
   }
 
   void clear(size_t first, size_t count) const {
-    std::memset(words_ + first * pitch(), 0, count * pitch() * sizeof(V));
-    std::fill_n(rotations_ + first, count, 0);
+    std::memset(at(first), 0, count * pitch_ * sizeof(V));
   }
 
   // Replace `count` columns from `to` on by those from `first` on in `from`, which may be this.
   void copy(int to, const Columns& from, int first, size_t count) const {
-    std::memmove(at(to), from.at(first), count * pitch() * sizeof(V));
-    std::memmove(rotations_ + to, from.rotations_ + first, count * sizeof(int16_t));
+    std::memmove(at(to), from.at(first), count * pitch_ * sizeof(V));
   }
 
  private:
-  static constexpr bool kRepeats = !Permuted && kLanes > 1;
+  FX_INLINE V* at(ptrdiff_t column) const { return words_ + column * pitch_; }
+  FX_INLINE bool repeats() const { return !Permuted && !aligned(); }
+  FX_INLINE int32_t& rotation(V* column) const {
+    return reinterpret_cast<int32_t*>(column + pitch_)[-1];
+  }
 
-  FX_INLINE size_t pitch() const { return chunks() + kRepeats; }
-  FX_INLINE V* at(ptrdiff_t column) const { return words_ + column * pitch(); }
+  FX_INLINE Rotated rotated(V* column, int shift) const {
+    return {column, starts_ + (aligned() ? shift : shift - rotation(column))};
+  }
+
+  FX_INLINE void put(V* column, int shift, int chunk, V v) const {
+    if (aligned()) {
+      column[shift ? starts_[shift + chunk * kLanes] / kLanes : chunk] = v;
+      return;
+    }
+    column[chunk] = v;
+    if (chunk) return;
+    if (repeats()) store(reinterpret_cast<T*>(column) + lanes_, v);
+    rotation(column) = shift;
+  }
 
 #if FX_VECTOR_BYTES == 64
   static FX_INLINE V permute(const V* column, V from) {
@@ -123,16 +145,50 @@ class Columns {
   static V permute(const V* column, V from);
 #endif
 
-  int lanes_, chunks_;
+  bool aligned_;
+  int chunks_, lanes_, pitch_;
   V* words_;
-  int16_t* rotations_;
-  V* permutations_ = nullptr;  // [turn, chunk]
+  Start* starts_;  // each number from -Z on, modulo Z
 };
 
 // The quickest kind of columns. `Permuted` needs kCanPermute, and Z up to kPermutedLanes.
 template <class V, bool Permuted, int Group = (kWidth<V> > 1 ? 2 : 1)>
 using ColumnsOf = std::conditional_t<Permuted && sizeof(Word<V>) == 1, RegisterColumns<V>,
                                      Columns<V, Group, Permuted>>;
+
+// What a loop may know of columns when it is compiled.
+enum class Shape {
+  any,
+  one_group,  // each is a single group of chunks, and turns
+  in_place,   // each is a single group, and aligned: every lane is a frame, and every shift is 0
+};
+
+template <class Totals, Shape shape>
+struct Shaped {
+  using Place = typename Totals::Place;
+  const Totals all;
+
+  FX_INLINE int chunks() const { return shape == Shape::any ? all.chunks() : Totals::kGroup; }
+
+  FX_INLINE auto read(Place place, int chunk) const {
+    if constexpr (shape == Shape::in_place) return all.at(place)[chunk];
+    if (shape == Shape::one_group && all.aligned()) __builtin_unreachable();
+    return all.read(place)[chunk];
+  }
+
+  FX_INLINE void write(Place place, int chunk, auto words) const {
+    if constexpr (shape == Shape::in_place) return void(all.at(place)[chunk] = words);
+    if (shape == Shape::one_group && all.aligned()) __builtin_unreachable();
+    all.write(place, chunk, words);
+  }
+
+  // Ask for a group that will soon be read.
+  FX_INLINE void ask(Place place, int group) const {
+    prefetch(all.at(place) + group);
+    if (shape != Shape::in_place && !Totals::kInRegister)
+      prefetch(all.at(place) + group + Totals::kGroup);
+  }
+};
 
 // Put the Z words that `read` gave into an array that has room for one vector more.
 template <class Rotated, class T>

@@ -23,7 +23,8 @@ class Encoder {
         frames_(plan.code.frames),
         columns_(plan.code.columns),
         history_(plan.code.memory * columns_),
-        bits_(arena, history_ + size_t(max(plan.steady.span, plan.tail.span)) * columns_, lanes_),
+        bits_(arena, history_ + size_t(max(plan.steady.span, plan.tail.span)) * columns_,
+              plan.code),
         column_(arena.take<Bytes>(bits_.chunks())) {
     size_t checks = 0;
     for (int last = 0; last < 2; ++last) {
@@ -75,13 +76,18 @@ class Encoder {
     return min(view<uint8_t>(copies & 0x8040201008040201), splat<Bytes>(1));
   }
 
-  // The same for frames side by side, whose Z fits one word each. A lane's other bits mean nothing.
+  // The same for frames side by side, from words [word, frame]. A lane's other bits mean nothing.
   static FX_INLINE void spread_out(const uint64_t* words, size_t lanes, size_t frames,
-                                   uint8_t* __restrict bits) {
-    if (lanes == frames) return void(std::copy_n(words, frames, bits));
-    for (size_t frame = 0; frame < frames; ++frame) {
-      uint64_t word = words[frame];
-      for (size_t lane = frame; lane < lanes; lane += frames, word >>= 1) bits[lane] = word;
+                                   uint8_t* bits) {
+    for (size_t z = 0; z * frames < lanes; z += 8) {
+      alignas(Bytes) uint8_t eight[kMostFrames];
+      const uint64_t* word = words + z / 64 * frames;
+      for (size_t frame = 0; frame < frames; ++frame) eight[frame] = word[frame] >> z % 64;
+      for (size_t bit = 0; bit < 8 && (z + bit) * frames < lanes; ++bit, bits += frames) {
+        for (size_t frame = 0; frame < frames; frame += kBytes) {
+          store(bits + frame, load<Vector<uint16_t>>(eight + frame) >> bit);
+        }
+      }
     }
   }
 
@@ -107,7 +113,7 @@ class Encoder {
     const int last = stage.terms.size() - 1;
     Bytes sum{};
     for (int term = stage.starts[equation], end = stage.starts[equation + 1]; term < end; ++term) {
-      bits.prefetch(terms[min(term + kTermsAhead, last)], chunk);
+      prefetch(bits.at(bits.place(terms[min(term + kTermsAhead, last)])) + chunk);
       sum ^= bits.read(terms[term])[chunk];
     }
     return sum;
@@ -121,7 +127,7 @@ class Encoder {
       for (int chunk = 0; chunk < bits.chunks(); ++chunk) {
         column[chunk] = value(bits, stage, equation, chunk) ^ bits.read(solved)[chunk];
       }
-      bits.write(solved, column);
+      bits.write(bits.place(solved), column);
     }
   }
 

@@ -10,17 +10,11 @@ from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import Link, build_link
 from fxmodel.link.rate import information_bits
-from fxmodel.native.library import (
-    VECTOR_BYTES,
-    Fields,
-    Handle,
-    instruction_set,
-    instruction_sets,
-    library,
-)
+from fxmodel.native.abreast import Abreast, choose_abreast
+from fxmodel.native.library import Fields, Handle, instruction_sets, library
 from fxmodel.native.plan import plan_receiver, plan_transmitter
 from fxmodel.receiver import window
-from fxmodel.receiver.arithmetic import QUANTIZERS, build_arithmetic, check_model
+from fxmodel.receiver.arithmetic import QUANTIZERS, build_arithmetic
 from fxmodel.receiver.frame import FrameResult
 from fxmodel.receiver.settings import Settings, tune
 from fxmodel.receiver.window import Decoded
@@ -28,46 +22,18 @@ from fxmodel.receiver.window import Decoded
 __all__ = ["instruction_sets", "receive", "run_frames"]
 
 _LARGEST_SAMPLE = 1e30  # sums of these still fit float32
-_MOST_LANES = 64  # `kMostFrames`, and the most that AVX-512 rotates in registers
-_MOST_BITS_ABREAST = 1 << 22  # in all their windows; each takes some 25 bytes
-_FEWEST_ABREAST = 8  # with Z = 1, fewer frames are about as quick one by one, and smaller
-
-
-@lru_cache(maxsize=16)
-def _frames_that_fit(design: Design, link: Link, model: str, vector_bytes: int) -> int:
-    plan, code = plan_receiver(design, model, tune(design, Channel(0.0), model)), link.code
-    if plan["ring"]["lift"]:  # its positions fill the vectors
-        return 1
-    lanes = min(2 * vector_bytes // plan["arithmetic"]["word_bytes"], _MOST_LANES)
-    bits = code.columns * code.circulant * (design.receiver.window + code.memory)
-    frames = min(lanes // code.circulant, _MOST_BITS_ABREAST // bits)
-    return frames if frames >= (_FEWEST_ABREAST if code.circulant == 1 else 1) else 1
-
-
-def frames_abreast(design: Design, model: str) -> int:
-    """How many frames the engine runs side by side, to fill the two vectors that its loops take."""
-    check_model(design, model)
-    return _frames_that_fit(design, build_link(design), model, VECTOR_BYTES[instruction_set()])
-
-
-def _frames_to_run(design: Design, model: str, wanted: int) -> int:
-    most = frames_abreast(design, model)
-    if wanted >= _FEWEST_ABREAST or build_link(design).code.circulant > 1:
-        return min(most, max(wanted, 1))
-    # One lane alone fuses no multiply with an add, so `reference` would depend on its company.
-    return min(most, _FEWEST_ABREAST) if model == "reference" else 1
 
 
 @lru_cache(maxsize=16)
 def _plan_chain(
-    design: Design, link: Link, model: str, esn0_db: float, frames: int
+    design: Design, link: Link, model: str, esn0_db: float, abreast: Abreast
 ) -> tuple[Fields, Fields, int]:
     """`link` is part of the key because a code file can change under the same design."""
     channel = Channel.of(design.link, esn0_db)
     settings = tune(design, channel, model)
     return (
-        Fields(plan_transmitter(design, channel, settings.gain, frames)),
-        Fields(plan_receiver(design, model, settings, frames)),
+        Fields(plan_transmitter(design, channel, settings.gain, abreast.frames)),
+        Fields(plan_receiver(design, model, settings, *abreast)),
         information_bits(design),
     )
 
@@ -88,7 +54,7 @@ def run_frames(
     if not all(0 <= number <= MAX_SEED for number in (seed, *numbers)):
         raise FxError(f"a seed or a frame number is out of range; give 0 to {MAX_SEED}")
     counted = QUANTIZERS if count_clips and model == "fixed" else ()
-    abreast = _frames_to_run(design, model, 1 if counted else len(numbers))
+    abreast = choose_abreast(design, model, 1 if counted else len(numbers))
     sending, receiving, bits = _plan_chain(design, link, model, esn0_db, abreast)
     results = np.zeros((len(numbers), 2 + 2 * len(QUANTIZERS)), np.uint64)
     chain, wanted, done = Handle("chain", sending, receiving), np.array(numbers, np.uint64), 0

@@ -18,8 +18,7 @@ class Chain {
         transmitter_(set.new_transmitter(sending)),
         receiver_(set.new_receiver(receiving)),
         slots_(receiving.window + sending.code.memory),
-        bits_(size_t(sending.code.columns) * sending.code.circulant),
-        samples_(arena_.take<float>(size_t(2) * sending.link.steps * sending.code.circulant)) {
+        bits_(size_t(sending.code.columns) * sending.code.circulant) {
     while (sent_.size() < slots_) sent_.push_back(arena_.take<uint8_t>(bits_));
   }
 
@@ -62,8 +61,8 @@ class Chain {
  private:
   void slide() {
     const bool arriving = newest_ < plan_.positions;
-    if (arriving) transmitter_->send(sent_[newest_ % slots_], samples_);
-    receiver_->slide(arriving ? samples_ : nullptr);
+    if (arriving) transmitter_->send(sent_[newest_ % slots_], receiver_.get());
+    receiver_->slide(arriving);
   }
 
   const uint8_t* information(uint64_t position) const {
@@ -77,7 +76,6 @@ class Chain {
   const std::unique_ptr<Receiver> receiver_;
   const size_t slots_, bits_;
   Arena arena_;
-  float* samples_;
   std::vector<uint8_t*> sent_;  // the code bits of the positions in the window, in a ring
   FrameResult* results_ = nullptr;
   size_t count_ = 0;

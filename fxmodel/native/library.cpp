@@ -1,5 +1,7 @@
 // The C interface that library.py loads. It needs no Python headers, and never calls back: long
 // work returns every few milliseconds to be called again, which is when Ctrl-C gets through.
+#include <sys/mman.h>
+
 #include <chrono>
 #include <string>
 #include <string_view>
@@ -46,7 +48,7 @@ struct Reader {
 #define FX_READ(member) Reader{fields, name + "." #member}.read(plan.member)
   void read(CodePlan& plan) const {
     FX_READ(frames), FX_READ(circulant), FX_READ(columns), FX_READ(memory), FX_READ(punctured);
-    FX_READ(edges), FX_READ(row_starts);
+    FX_READ(edges), FX_READ(row_starts), FX_READ(total_limits), FX_READ(wide);
   }
 
   void read(LinkPlan& plan) const {
@@ -56,7 +58,7 @@ struct Reader {
   void read(ArithmeticPlan& plan) const {
     FX_READ(model), FX_READ(word_bytes), FX_READ(flooding), FX_READ(narrowed), FX_READ(certain);
     FX_READ(sample_limit), FX_READ(prior_limit), FX_READ(detector_limit), FX_READ(message_limit);
-    FX_READ(scale), FX_READ(offset), FX_READ(detector_scale), FX_READ(total_limits);
+    FX_READ(scale), FX_READ(offset), FX_READ(detector_scale), FX_READ(kept);
   }
 
   void read(RingPlan& plan) const {
@@ -68,7 +70,7 @@ struct Reader {
     FX_READ(code), FX_READ(link), FX_READ(arithmetic), FX_READ(window), FX_READ(iterations);
     FX_READ(detect_every_iteration), FX_READ(early_stop), FX_READ(slips), FX_READ(penalties);
     FX_READ(step_columns), FX_READ(inner_columns), FX_READ(outputs), FX_READ(points);
-    FX_READ(ring), FX_READ(pairs), FX_READ(margin);
+    FX_READ(checks), FX_READ(ring), FX_READ(pairs), FX_READ(margin);
   }
 
   void read(Stage& plan) const {
@@ -135,7 +137,31 @@ auto* attempt(int* out_of_memory, Make make) {
   return decltype(make()){};
 }
 
+class Array final : public Sink {
+ public:
+  explicit Array(float* samples) : samples_(samples) {}
+  void take(size_t first, const float* samples, size_t count) override {
+    std::copy_n(samples, count, samples_ + first);
+  }
+
+ private:
+  float* samples_;
+};
+
 }  // namespace
+
+// Large arrays are read all over, and would need too many small pages.
+void* Arena::take_bytes(size_t bytes) {
+  constexpr size_t kLine = 64, kLargePage = 2 << 20;
+  const size_t unit = bytes < kLargePage * 3 / 4 ? kLine : kLargePage;
+  const size_t size = (bytes + kLine + unit - 1) / unit * unit;
+  std::unique_ptr<void, void (*)(void*)> block(std::aligned_alloc(unit, size), std::free);
+  if (!block) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (unit == kLargePage) madvise(block.get(), size, MADV_HUGEPAGE);
+#endif
+  return std::memset(blocks_.emplace_back(std::move(block)).get(), 0, size);
+}
 
 #pragma GCC visibility push(default)
 extern "C" {
@@ -185,7 +211,8 @@ void fx_begin(Transmitter* transmitter, uint64_t seed, uint64_t frame) {
 }
 
 void fx_send(Transmitter* transmitter, uint8_t* bits, float* samples) {
-  transmitter->send(bits, samples);
+  Array array(samples);
+  transmitter->send(bits, samples ? &array : nullptr);
 }
 
 void fx_close_transmitter(Transmitter* transmitter) { delete transmitter; }
@@ -199,7 +226,8 @@ Receiver* fx_open_window(const char* set, const Field* receiving, int* out_of_me
 
 void fx_slide(Receiver* window, const float* samples) {
   const Turn turn;
-  window->slide(samples);
+  if (samples) window->take(0, samples, window->axes() * window->symbols);
+  window->slide(samples != nullptr);
 }
 
 // Work at this stop. Returns the number of iterations once it is done, and until then 0.

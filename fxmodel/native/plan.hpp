@@ -48,6 +48,8 @@ struct CodePlan {
   int frames, circulant, columns, memory, punctured;
   List<Edge> edges;
   List<int32_t> row_starts;
+  List<int32_t> total_limits;  // by column; only a fixed-point receiver has them
+  List<uint8_t> wide;          // by column, or empty if none is: see excess.hpp
 };
 
 struct LinkPlan {
@@ -60,10 +62,10 @@ enum class Model { fixed, floating, reference };
 struct ArithmeticPlan {
   Model model;
   int word_bytes;  // of a fixed-point lane
+  int kept;        // see excess.hpp
   bool flooding, narrowed;
   float certain, sample_limit, prior_limit, detector_limit, message_limit;
   float scale, offset, detector_scale;  // in fixed point the scales are in 256ths
-  List<int32_t> total_limits;           // by column
 };
 
 // A point's metric is x I + y Q - energy.
@@ -80,6 +82,7 @@ struct RingPlan {
 // Its columns are numbered and rotated so that the detector reads them in order: see plan.py.
 struct ReceiverPlan {
   CodePlan code;
+  CodePlan checks;  // the same, or with its circulants written out and so with shorter columns
   LinkPlan link;
   ArithmeticPlan arithmetic;
   RingPlan ring;
@@ -128,14 +131,24 @@ struct Clips {
   uint64_t clipped[kQuantizers], seen[kQuantizers];
 };
 
-class Receiver {
+// Where a position's samples go, some at a time. They are numbered [I or Q, step, lane].
+class Sink {
  public:
-  virtual ~Receiver() = default;
+  virtual ~Sink() = default;
+  virtual int axes() const { return 2; }  // or 1, if Q would make no difference
+  virtual void take(size_t first, const float* samples, size_t count) = 0;
+};
+
+class Receiver : public Sink {
+ public:
+  explicit Receiver(const ReceiverPlan& plan)
+      : symbols(size_t(plan.link.steps) * plan.code.circulant) {}
+  const size_t symbols;  // of a position
   // Empty the window, as it is at first. Clips are counted, which is slower, if there is somewhere
   // to put them.
   virtual void start(Clips* clips) = 0;
-  // Take in samples [I or Q, step, lane], or null after the chain's end.
-  virtual void slide(const float* samples) = 0;
+  // Move on by a position. Unless the chain has ended, its samples have just been taken.
+  virtual void slide(bool arriving) = 0;
   // One iteration. If that ends the work at this stop, returns how many it took; otherwise 0.
   virtual int work() = 0;
   // The frames whose work at this stop has ended early. They stay at work beside the others, so
@@ -154,8 +167,8 @@ class Transmitter {
   virtual ~Transmitter() = default;
   virtual void start(uint64_t seed, const uint64_t* frames) = 0;
   // The next position's code bits [column, lane], which need room for 64 more, and its samples
-  // [I or Q, step, lane] unless that is null.
-  virtual void send(uint8_t* bits, float* samples) = 0;
+  // unless there is no `sink`.
+  virtual void send(uint8_t* bits, Sink* sink) = 0;
 };
 
 struct InstructionSet {
@@ -169,15 +182,12 @@ class Arena {
  public:
   template <class T>
   T* take(size_t count) {
-    size_t lines = (count * sizeof(T) + sizeof(Line) - 1) / sizeof(Line) + 1;
-    return reinterpret_cast<T*>(blocks_.emplace_back(lines).data());
+    return static_cast<T*>(take_bytes(count * sizeof(T)));
   }
 
  private:
-  struct alignas(64) Line {
-    unsigned char bytes[64];
-  };
-  std::vector<std::vector<Line>> blocks_;
+  void* take_bytes(size_t bytes);
+  std::vector<std::unique_ptr<void, void (*)(void*)>> blocks_;
 };
 
 }  // namespace fx

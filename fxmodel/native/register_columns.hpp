@@ -25,7 +25,6 @@ class RegisterColumns {
   // A tap in units of 8 bytes, the largest by which an instruction can scale an index.
   struct Place {
     uint32_t word, turn;
-    FX_INLINE Place(Tap tap) : word(tap.column * kUnits), turn(tap.shift * 2 * kUnits) {}
   };
 
   struct Rotated {
@@ -33,8 +32,11 @@ class RegisterColumns {
     FX_INLINE V operator[](int) const { return words; }
   };
 
-  RegisterColumns(Arena& arena, size_t count, int lanes)
-      : words_(arena.take<V>(count)), permutations_(arena.take<V>(2 * lanes)) {
+  RegisterColumns(Arena& arena, size_t count, const CodePlan& code)
+      : aligned_(code.circulant == code.frames),
+        words_(arena.take<V>(count)),
+        permutations_(arena.take<V>(2 * code.circulant)) {
+    const int lanes = code.circulant;
     for (int turn = 0; turn < lanes; ++turn) {
       for (int lane = 0; lane < kWidth<V>; ++lane) {
         permutations_[2 * turn][lane] = (lane + turn) % lanes;
@@ -44,10 +46,13 @@ class RegisterColumns {
   }
 
   static FX_INLINE int chunks() { return 1; }
-  static FX_INLINE int column_of(Place place) { return place.word / kUnits; }
-  static FX_INLINE int shift_of(Place place) { return place.turn / (2 * kUnits); }
+  FX_INLINE bool aligned() const { return aligned_; }
+
+  static FX_INLINE Place place(Tap tap) { return {tap.column * kUnits, tap.shift * 2 * kUnits}; }
+  FX_INLINE V* at(Place place) const { return &at(words_, place.word); }
 
   FX_INLINE Rotated read(ptrdiff_t column) const { return {words_[column]}; }
+  FX_INLINE Rotated read(Tap tap) const { return read(place(tap)); }
   FX_INLINE Rotated read(Place place) const {
     return {permute(at(words_, place.word), at(permutations_, place.turn))};
   }
@@ -57,8 +62,6 @@ class RegisterColumns {
     at(words_, place.word) = permute(v, at(permutations_ + 1, place.turn));
   }
   FX_INLINE void write(Place place, const V* vectors) const { write(place, 0, *vectors); }
-
-  FX_INLINE void prefetch(Place place, int) const { fx::prefetch(&at(words_, place.word)); }
 
   void set(int column, int lane, T word) const { words_[column][lane] = word; }
 
@@ -79,6 +82,7 @@ class RegisterColumns {
     return V(_mm512_maskz_permutexvar_epi8(~0ull, __m512i(from), __m512i(words)));
   }
 
+  bool aligned_;
   V* words_;
   V* permutations_;  // [turn, there or back]
 };

@@ -15,7 +15,8 @@ class Ring final : public Receiver {
  public:
   // A slot has to be without checks for a stop before it takes new ones, hence the one to spare.
   explicit Ring(const ReceiverPlan& plan)
-      : plan_(plan),
+      : Receiver(plan),
+        plan_(plan),
         columns_(2 * plan.link.steps),
         length_(plan.window + plan.code.memory),
         helix_(plan.code.circulant, max(length_, plan.window + 1)),
@@ -35,10 +36,14 @@ class Ring final : public Receiver {
     detectors_.start();
   }
 
-  void slide(const float* samples) override {
+  void take(size_t first, const float* samples, size_t count) override {
+    arithmetic_.sample(samples, count, flat_ + first);
+  }
+
+  void slide(bool arriving) override {
     Span& span = now_.span;
     if (++span.newest >= length_) detectors_.leave(span.oldest++);
-    if (samples) enter(span.taken++, samples);
+    if (arriving) enter(span.taken++);
     connect();
   }
 
@@ -81,7 +86,7 @@ class Ring final : public Receiver {
     detectors_.connect(now_.span);
   }
 
-  FX_APART void enter(int64_t position, const float* samples) {
+  FX_APART void enter(int64_t position) {
     const Helix<V> helix = helix_;
     helix.find(position, indices_);
     helix.mark(reinterpret_cast<Mask<V>*>(kept_), position + 1, position + helix.slots);
@@ -89,12 +94,11 @@ class Ring final : public Receiver {
     helix.keep(totals_, columns_, kept_);
     // A filler's total less its detector output stays at this, which is clipped as a prior.
     const T known = kFloating<V> ? arithmetic_.certain : T(arithmetic_.prior_limit + 1);
-    std::fill_n(flat_, helix.lanes, known);
+    std::fill_n(landed_, helix.lanes, known);
     for (const int filler : plan_.ring.fillers) {
-      helix.put(flat_, indices_, totals_ + filler * helix.pitch());
+      helix.put(landed_, indices_, totals_ + filler * helix.pitch());
     }
     checks_.forget(kept_);
-    arithmetic_.sample(samples, columns_ * helix.lanes, flat_);
     detectors_.enter(flat_, indices_, kept_);
   }
 

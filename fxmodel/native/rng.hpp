@@ -79,6 +79,7 @@ class Streams {
 
 // `normal_pairs`, a vector of pairs at a time. Half a word is a sign and a tail probability. As a
 // float32, the latter names a piece of the inverse normal distribution and a fraction of it.
+template <int Used>  // of the two numbers of a pair
 class NormalPairs {
   using Halves = Vector<int32_t>;
   using Words = Vector<uint64_t>;
@@ -96,7 +97,7 @@ class NormalPairs {
     cursor_.advance();
     Draw* ahead = draws_[now_];
     ahead[0].set(every_other<0>(first, second));
-    ahead[1].set(every_other<1>(first, second));
+    if (Used == 2) ahead[1].set(every_other<1>(first, second));
     now_ ^= 1;
   }
 

@@ -29,14 +29,15 @@ class Source final : public Transmitter {
     std::fill_n(turn_, kMostFrames, 0);
   }
 
-  void send(uint8_t* bits, float* samples) override {
+  void send(uint8_t* bits, Sink* sink) override {
     const uint64_t position = position_++;
     const int first_column = encoder_.encode(streams_, position);
     copy_bits(first_column, bits);
-    if (!samples) return;
+    if (!sink) return;
     if (plan_.slip_bounds[0]) draw_slips(streams_.open(kSlipsStream, position));
     modulate(first_column);
-    add_noise(plan_, streams_.open(kNoiseStream, position), points_, symbols_, samples);
+    const auto add = sink->axes() == 1 ? add_noise<1> : add_noise<2>;
+    add(plan_, streams_.open(kNoiseStream, position), points_, symbols_, *sink);
   }
 
  private:

@@ -28,7 +28,8 @@ class Window final : public Receiver {
 
  public:
   explicit Window(const ReceiverPlan& plan)
-      : plan_(plan),
+      : Receiver(plan),
+        plan_(plan),
         lanes_(plan.code.circulant),
         frames_(plan.code.frames),
         columns_(plan.code.columns),
@@ -38,12 +39,17 @@ class Window final : public Receiver {
         step_bits_(plan.link.steps * plan.link.step_bits),
         inner_bits_(plan.link.steps * plan.link.inner_bits),
         arithmetic_(plan.arithmetic, lanes_),
-        totals_(arena_, size_t(slots_) * columns_, lanes_),
-        frozen_(arena_, plan.arithmetic.flooding ? size_t(slots_) * columns_ : 0, lanes_),
+        totals_(arena_, size_t(slots_) * columns_, plan.code),
+        frozen_(arena_, plan.arithmetic.flooding ? size_t(slots_) * columns_ : 0, plan.code),
+        excess_{totals_,
+                Totals(arena_, plan.code.wide.empty() ? 0 : size_t(slots_) * columns_, plan.code),
+                T(plan.arithmetic.kept), arena_.take<V>(2 * totals_.chunks())},
         limits_(arena_.take<T>(size_t(slots_) * columns_)),
-        decoder_(arena_, plan.code, totals_, limits_),
+        wiring_(arena_, plan.checks, for_checks(totals_)),
+        decoder_(arena_, plan.checks,
+                 {for_checks(totals_), for_checks(excess_.aside), excess_.kept, excess_.work}),
         detector_(plan) {
-    const size_t chunks = totals_.chunks(), steps = plan.link.steps, edges = plan.code.edges.size();
+    const size_t chunks = totals_.chunks(), steps = plan.link.steps;
     const size_t step_words = chunks * step_bits_;
     const size_t inner_words = chunks * inner_bits_;
     positions_ = arena_.take<Position>(slots_);
@@ -58,16 +64,14 @@ class Window final : public Receiver {
       position.alpha = arena_.take<V>(chunks * stored_);
       position.beta = arena_.take<V>(chunks * stored_);
       position.across = arena_.take<V>(Exact ? chunks * states_ * states_ : 0);
-      std::copy_n(plan.arithmetic.total_limits.data(), plan.arithmetic.total_limits.size(),
-                  limits_ + position.first_column);
+      std::copy(plan.code.total_limits.begin(), plan.code.total_limits.end(),
+                limits_ + position.first_column);
     }
-    checks_ = arena_.take<Checks<V, Totals>>(plan.window);
-    for (int slot = 0; slot < plan.window; ++slot) {
-      checks_[slot] = {arena_.take<typename Totals::Place>(edges + kTapsAhead),
-                       arena_.take<int32_t>(plan.code.row_starts.size()),
-                       arena_.take<int32_t>(plan.code.row_starts.size()),
-                       arena_.take<V>(edges * chunks)};
+    for (size_t column = 0; column < plan.code.wide.size(); ++column) {
+      if (plan.code.wide[column]) wide_.push_back(column);
     }
+    checks_ = arena_.take<Checks<V, typename Totals::Place>>(plan.window);
+    for (int slot = 0; slot < plan.window; ++slot) checks_[slot] = wiring_.make(arena_);
     p_ = arena_.take<V>(kMostStates / 2 + 1);
     for (int s = 1; s <= states_ / 2; ++s) p_[s] = Domain::slip(plan.penalties[s - 1]);
     if (plan.pairs) p_[1] = splat<V>(-Arithmetic<V>::word(plan.margin));
@@ -79,13 +83,21 @@ class Window final : public Receiver {
     arithmetic_.clips = kFloating<V> ? nullptr : clips;
     iterations_ = 0;
     for (int slot = 0; slot < slots_; ++slot) positions_[slot].present = false;
-    for (int slot = 0; slot < plan_.window; ++slot) {
-      std::fill_n(checks_[slot].row_starts, plan_.code.row_starts.size(), 0);
-      decoder_.find_runs(checks_[slot], arithmetic_);
-    }
+    for (int slot = 0; slot < plan_.window; ++slot) checks_[slot].rows = 0;
   }
 
-  void slide(const float* samples) override {
+  int axes() const override {
+    const auto in_phase = [](Factors point) { return point.y == 0; };
+    return !arithmetic_.clips && std::all_of(plan_.points.begin(), plan_.points.end(), in_phase)
+               ? 1
+               : 2;
+  }
+
+  void take(size_t first, const float* samples, size_t count) override {
+    arithmetic_.sample(samples, count, flat_ + first);
+  }
+
+  void slide(bool arriving) override {
     for (int i = 0; i < stored_; ++i) {  // any quadrant may start a frame
       for (int frame = 0, lane = lanes_ - frames_; frame < frames_; ++frame, ++lane) {
         departed_alpha_[i][frame] =
@@ -95,17 +107,20 @@ class Window final : public Receiver {
     std::rotate(positions_, positions_ + 1, positions_ + slots_);
     std::rotate(checks_, checks_ + 1, checks_ + plan_.window);
     Position& newest = positions_[slots_ - 1];
-    newest.present = samples != nullptr;
-    connect(checks_[plan_.window - 1]);
-    if (!samples) return;
+    newest.present = arriving;
+    Reach reach{newest.first_column / columns_, slots_, 0, plan_.code.memory};
+    while (reach.least <= reach.most && !(&newest)[-reach.least].present) ++reach.least;
+    while (reach.least < reach.most && !(&newest)[-reach.most].present) --reach.most;
+    wiring_.connect(checks_[plan_.window - 1], reach);
+    if (!arriving) return;
     const int chunks = totals_.chunks();
     newest.inner_given = false;
     totals_.clear(newest.first_column, columns_);
+    for (const int column : wide_) excess_.aside.clear(newest.first_column + column, 1);
     zero(newest.step_detected, chunks * step_bits_);
     zero(newest.inner_detected, chunks * inner_bits_);
     zero(newest.alpha, chunks * stored_);
     zero(newest.beta, chunks * stored_);
-    arithmetic_.sample(samples, size_t(2) * plan_.link.steps * lanes_, flat_);
     demap<Domain>(plan_, flat_, newest.c, newest.inner);
   }
 
@@ -121,6 +136,9 @@ class Window final : public Receiver {
   void output(int position, double* totals) override {
     flatten_position(totals_, plan_, positions_[position].first_column, flat_);
     std::copy_n(flat_, size_t(columns_) * lanes_, totals);
+    if (wide_.empty()) return;
+    flatten_position(excess_.aside, plan_, positions_[position].first_column, flat_);
+    for (size_t i = 0; i < size_t(columns_) * lanes_; ++i) totals[i] += flat_[i];
   }
 
   void errors(const uint8_t* bits, const uint8_t* information, uint32_t* counts) override {
@@ -130,8 +148,9 @@ class Window final : public Receiver {
 
   void copy_from(const Receiver& receiver) override {
     const Window& other = static_cast<const Window&>(receiver);
-    const size_t chunks = totals_.chunks(), edges = plan_.code.edges.size();
+    const size_t chunks = totals_.chunks();
     totals_.copy(0, other.totals_, 0, size_t(slots_) * columns_);
+    if (!wide_.empty()) excess_.aside.copy(0, other.excess_.aside, 0, size_t(slots_) * columns_);
     for (int slot = 0; slot < slots_; ++slot) {
       Position &to = positions_[slot], from = other.positions_[slot];
       to.present = from.present, to.inner_given = from.inner_given;
@@ -144,11 +163,7 @@ class Window final : public Receiver {
       std::copy_n(from.beta, chunks * stored_, to.beta);
     }
     for (int slot = 0; slot < plan_.window; ++slot) {
-      const Checks<V, Totals> to = checks_[slot], from = other.checks_[slot];
-      std::copy_n(from.taps, edges, to.taps);
-      std::copy_n(from.row_starts, plan_.code.row_starts.size(), to.row_starts);
-      std::copy_n(from.held, plan_.code.row_starts.size(), to.held);
-      std::copy_n(from.messages, edges * chunks, to.messages);
+      wiring_.copy(other.checks_[slot], checks_[slot]);
     }
     std::memcpy(departed_alpha_, other.departed_alpha_, sizeof departed_alpha_);
     iterations_ = other.iterations_, working_ = other.working_;
@@ -163,27 +178,12 @@ class Window final : public Receiver {
   }
   FX_INLINE T& at(V* edges, int lane, int index) const { return at(edges, lane, index, stored_); }
 
-  // Join the newest check position to those of its variables that are in the chain.
-  FX_APART void connect(const Checks<V, Totals> checks) {
-    const CodePlan code = plan_.code;
-    const int newest = positions_[slots_ - 1].first_column, ring = slots_ * code.columns;
-    const Edge* edges = code.edges.data();
-    for (size_t i = 0; i < code.edges.size(); ++i) {
-      const int column = newest - edges[i].delay * code.columns + edges[i].column;
-      checks.taps[i] = Tap{column < 0 ? column + ring : column, edges[i].shift};
+  // Columns as `plan.checks` numbers them.
+  Totals for_checks(Totals columns) const {
+    if constexpr (!Permuted) {
+      if (plan_.checks.columns != columns_) return columns.cut();
     }
-    std::copy(code.row_starts.begin(), code.row_starts.end(), checks.row_starts);
-    const Position* last = positions_ + slots_ - 1;
-    if (!last->present || !last[-code.memory].present) {  // at an end of the chain
-      for (size_t row = 1, i = 0, live = 0; row < code.row_starts.size(); ++row) {
-        for (; int(i) < code.row_starts[row]; ++i) {
-          if (last[-edges[i].delay].present) checks.taps[live++] = checks.taps[i];
-        }
-        checks.row_starts[row] = live;
-      }
-    }
-    decoder_.find_runs(checks, arithmetic_);
-    zero(checks.messages, size_t(checks.row_starts[code.row_starts.size() - 1]) * totals_.chunks());
+    return columns;
   }
 
   // One iteration, from the oldest check position to the newest. Returns those of the `quiet`
@@ -208,10 +208,13 @@ class Window final : public Receiver {
     if (states_ > 1) run_trellis(present);
     for (Position& position : present) {
       // The inner LLRs never change, so giving them again would only count their clips again.
-      if (position.inner_given && !arithmetic_.clips) continue;
-      give_inner(position);
-      position.inner_given = true;
+      const bool inner = !std::exchange(position.inner_given, true) || arithmetic_.clips;
+      if (inner) give_inner(position);
       if (arithmetic_.clips) arithmetic_.clips->seen[kTotal] += plan_.code.punctured * lanes_;
+      for (size_t i = 0; i < wide_.size() && (inner || states_ > 1); ++i) {
+        const auto place = totals_.place({position.first_column + wide_[i], 0});
+        excess_.settle(&place, &place + 1);
+      }
     }
   }
 
@@ -220,30 +223,34 @@ class Window final : public Receiver {
     if constexpr (Exact) {
       for (Position& position : present) {
         for (int chunk = 0; chunk < chunks; ++chunk) {
-          pass(detector_.cross, position, chunk, position.across + chunk * states_ * states_);
+          pass(detector_.cross, position, chunk, 0, position.across + chunk * states_ * states_);
         }
       }
       for (int frame = 0; frame < frames_; ++frame) exact_edges(present, frame);
     } else {
       neighbours_edges(present);
     }
+    // All of a column that turns is taken before any is given. The exact detector has done that.
+    const int together = Exact || totals_.aligned() ? Totals::kGroup : chunks;
     for (Position& position : present) {
-      // The exact detector has taken every chunk already, so each can finish while it is in cache.
-      for (int chunk = chunks; !Exact && chunk--;) {
-        pass(detector_.forward, position, chunk, position.alpha + chunk * stored_);
-      }
-      for (int chunk = chunks; chunk--;) {
-        if (Exact) pass(detector_.forward, position, chunk, position.alpha + chunk * stored_);
-        pass(detector_.backward, position, chunk, position.beta + chunk * stored_);
+      for (int end = chunks, first; end; end = first) {
+        first = (end - 1) / together * together;
+        for (int chunk = end; chunk-- > first;) {
+          pass(detector_.forward, position, chunk, chunk - first, position.alpha + chunk * stored_);
+        }
+        for (int chunk = end; chunk-- > first;) {
+          pass(detector_.backward, position, chunk, chunk - first, position.beta + chunk * stored_);
+        }
       }
     }
   }
 
+  // What lasts only from the forward pass to the backward one goes to this `bay` of its array.
   template <class Pass>
-  void pass(Pass run, const Position& position, int chunk, V* metrics) const {
-    const size_t before = size_t(chunk) * plan_.link.steps * stored_;
-    run({plan_.link.steps, p_, position.c + before, position.priors + chunk * step_bits_,
-         Exact ? alphas_ : alphas_ + before},
+  void pass(Pass run, const Position& position, int chunk, int bay, V* metrics) const {
+    const size_t words = size_t(plan_.link.steps) * stored_;
+    run({plan_.link.steps, p_, position.c + chunk * words,
+         position.priors + (Exact ? chunk : bay) * step_bits_, alphas_ + bay * words},
         {totals_, arithmetic_, limits_, position.first_column, plan_.step_columns, chunk,
          position.step_detected + chunk * step_bits_},
         metrics);
@@ -322,11 +329,14 @@ class Window final : public Receiver {
   Arena arena_;
   Arithmetic<V> arithmetic_;
   const Totals totals_, frozen_;
+  const Excess<V, Totals> excess_;
   T* const limits_;
+  const Wiring<V, Totals> wiring_;
   Decoder<V, Exact, Permuted> decoder_;
   const Detector<Domain, V, Exchange<V, Totals>> detector_;
   Position* positions_;  // oldest first
-  Checks<V, Totals>* checks_;
+  Checks<V, typename Totals::Place>* checks_;
+  std::vector<int> wide_;  // columns
   V *p_, *alphas_;
   T* flat_;  // one position's samples or totals
   T departed_alpha_[kMostStates][kMostFrames];

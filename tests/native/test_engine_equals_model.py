@@ -16,6 +16,7 @@ from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
 from fxmodel.link.transmitter import transmit
 from fxmodel.native import engine
+from fxmodel.native.abreast import choose_abreast
 from fxmodel.native.library import FORCING_VARIABLE, Fields, Handle, library
 from fxmodel.native.plan import plan_receiver, plan_transmitter
 from fxmodel.receiver.arithmetic import build_arithmetic
@@ -237,7 +238,7 @@ def test_frames_side_by_side_stop_early_each_at_its_own_time(circulant, each_set
     expected = [replace(run_frame(*point, number), clips={}) for number in range(12)]
     assert len({it.iterations for it in expected}) > 2
     for name in each_set():
-        assert engine.frames_abreast(design, "fixed") > 1 or circulant > 16
+        assert choose_abreast(design, "fixed").frames > 1 or circulant > 16
         assert engine.run_frames(*point, range(12)) == expected, name
 
 
@@ -305,7 +306,8 @@ def test_large_circulants(circulant, seed, draw_design, each_set):
 
 
 @pytest.mark.parametrize(
-    ("detector_bits", "degree", "word_bytes"), [(5, 7, 1), (5, 8, 2), (12, 15, 2), (12, 16, 4)]
+    ("detector_bits", "degree", "word_bytes"),
+    [(5, 7, 1), (5, 13, 1), (5, 14, 2), (12, 15, 2), (12, 16, 4)],
 )
 def test_totals_at_the_limit_of_a_lane(detector_bits, degree, word_bytes, use_code, each_set):
     rows = [[(0, column, row * column % 17) for column in range(4)] for row in range(degree)]

@@ -86,9 +86,9 @@ def batch_unit(point: Point, engine: str) -> int:
     """So many frames take the engine about as long as one."""
     if engine != "native" or point.count_clips:
         return 1
-    from fxmodel.native.engine import frames_abreast
+    from fxmodel.native.abreast import choose_abreast
 
-    return frames_abreast(point.design, point.model)
+    return choose_abreast(point.design, point.model).frames
 
 
 def run_batch(point: Point, frames: range, engine: str) -> Batch:
