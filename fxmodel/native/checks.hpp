@@ -8,6 +8,12 @@ namespace {
 
 constexpr int kTapsAhead = 32;  // memory is asked for this many taps before it is needed
 
+// The limit of a wide total is past that of its lane, and is never reached.
+template <class V>
+FX_INLINE Word<V> limit_in_lane(int limit) {
+  return min<int64_t>(limit, std::numeric_limits<Word<Mask<V>>>::max());
+}
+
 // A check position's own variables are in `slot` of a ring of `slots`. It is joined to those from
 // `least` to `most` positions before them.
 struct Reach {
@@ -103,7 +109,7 @@ class Wiring {
         const Place tap = wiring.totals_.place({from * code.columns + edge.column, edge.shift});
         const bool live = least <= edge.delay && edge.delay <= most;
         if (!code.wide.empty()) checks.wide[wide] = tap, wide += live & wiring.is_wide(edge);
-        if (!kFloating<V>) checks.limits[taps] = code.total_limits[edge.column];
+        if (!kFloating<V>) checks.limits[taps] = limit_in_lane<V>(code.total_limits[edge.column]);
         checks.taps[taps] = tap, taps += live;
       }
       checks.row_starts[row + 1] = taps, checks.wide_starts[row + 1] = wide;

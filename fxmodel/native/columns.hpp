@@ -156,40 +156,6 @@ template <class V, bool Permuted, int Group = (kWidth<V> > 1 ? 2 : 1)>
 using ColumnsOf = std::conditional_t<Permuted && sizeof(Word<V>) == 1, RegisterColumns<V>,
                                      Columns<V, Group, Permuted>>;
 
-// What a loop may know of columns when it is compiled.
-enum class Shape {
-  any,
-  one_group,  // each is a single group of chunks, and turns
-  in_place,   // each is a single group, and aligned: every lane is a frame, and every shift is 0
-};
-
-template <class Totals, Shape shape>
-struct Shaped {
-  using Place = typename Totals::Place;
-  const Totals all;
-
-  FX_INLINE int chunks() const { return shape == Shape::any ? all.chunks() : Totals::kGroup; }
-
-  FX_INLINE auto read(Place place, int chunk) const {
-    if constexpr (shape == Shape::in_place) return all.at(place)[chunk];
-    if (shape == Shape::one_group && all.aligned()) __builtin_unreachable();
-    return all.read(place)[chunk];
-  }
-
-  FX_INLINE void write(Place place, int chunk, auto words) const {
-    if constexpr (shape == Shape::in_place) return void(all.at(place)[chunk] = words);
-    if (shape == Shape::one_group && all.aligned()) __builtin_unreachable();
-    all.write(place, chunk, words);
-  }
-
-  // Ask for a group that will soon be read.
-  FX_INLINE void ask(Place place, int group) const {
-    prefetch(all.at(place) + group);
-    if (shape != Shape::in_place && !Totals::kInRegister)
-      prefetch(all.at(place) + group + Totals::kGroup);
-  }
-};
-
 // Put the Z words that `read` gave into an array that has room for one vector more.
 template <class Rotated, class T>
 FX_INLINE void flatten(Rotated words, int lanes, T* flat) {

@@ -15,6 +15,7 @@ class Decoder {
   using Place = typename Totals::Place;
   using Position = Checks<V, Place>;
   static constexpr int kGroup = Totals::kGroup;
+  static constexpr Care kNarrowedCare = kFloating<V> ? Care::none : Care::saturate;
 
  public:
   Decoder(Arena& arena, const CodePlan& code, Excess<V, Totals> excess)
@@ -25,7 +26,7 @@ class Decoder {
     }
     const size_t words = size_t(degree) * totals_.chunks() + kWidth<Vector<T>> / kWidth<V>;
     for (V** array : {&read_, &incoming_, &outgoing_}) *array = arena.take<V>(words);
-    work_ = arena.take<V>(4 * words);
+    work_ = arena.take<V>(3 * words + totals_.chunks());
     loud_ = arena.take<Mask<V>>(totals_.chunks());
   }
 
@@ -35,8 +36,8 @@ class Decoder {
                   FrameSet quiet) {
     if (quiet) std::fill_n(loud_, totals_.chunks(), Mask<V>{});
     int row = 0;
-    while (quiet &&
-           row < checks.rows) {  // watching costs time, and most frames give up in a few rows
+    // Watching costs time, and most frames give up in a few rows.
+    while (quiet && row < checks.rows) {
       const int end = min(4 * row + 1, checks.rows);
       run_rows<true>(checks, std::exchange(row, end), end, frozen, arithmetic);
       quiet &= ~loud_frames();
@@ -52,10 +53,9 @@ class Decoder {
     for (; row < end; ++row) {
       if constexpr (!Exact) {
         if (!frozen && !arithmetic.clips) {
-          const Runs runs = Watch ? runs_for<Care::watch>()
-                            : arithmetic.narrowed
-                                ? runs_for < kFloating<V> ? Care::none : Care::saturate > ()
-                                : runs_for<Care::none>();
+          const Runs runs = Watch                 ? runs_for<Care::watch>()
+                            : arithmetic.narrowed ? runs_for<kNarrowedCare>()
+                                                  : runs_for<Care::none>();
           if ((row = (this->*runs)(checks, row, end, arithmetic)) == end) return;
         }
       }
@@ -77,7 +77,7 @@ class Decoder {
 
   template <Care care>
   Runs runs_for() const {
-    if constexpr (kWidth < V >> 1) {
+    if constexpr (kWidth<V> != 1) {
       if constexpr (!Permuted) {
         if (totals_.chunks() > kGroup) return &Decoder::take_runs<Shape::any, care>;
       }

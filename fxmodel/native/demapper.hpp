@@ -9,9 +9,9 @@ namespace {
 constexpr int kMostStates = 8, kMostLabels = 16;
 
 // From samples [I or Q, step, lane] to channel metrics c [chunk, step, stored state] and inner
-// LLRs [chunk, step, bit].
+// LLRs [chunk, step, bit]. There is no Q unless there are two `axes`.
 template <class Domain, class V>
-void demap(const ReceiverPlan& plan, const Word<V>* samples, V* c, V* inner) {
+void demap(const ReceiverPlan& plan, const Word<V>* samples, int axes, V* c, V* inner) {
   using T = Word<V>;
   const int lanes = plan.code.circulant, steps = plan.link.steps, bits = plan.link.inner_bits;
   const int states = 1 << plan.link.step_bits, labels = 1 << bits;
@@ -24,7 +24,7 @@ void demap(const ReceiverPlan& plan, const Word<V>* samples, V* c, V* inner) {
   for (int lane = 0; lane < lanes; lane += kWidth<V>) {
     for (int step = 0; step < steps; ++step) {
       const T* sample = samples + size_t(step) * lanes + lane;
-      const V i = load<V>(sample), q = load<V>(sample + size_t(steps) * lanes);
+      const V i = load<V>(sample), q = axes == 2 ? load<V>(sample + size_t(steps) * lanes) : V{};
       if constexpr (!kFloating<V>) {  // QPSK needs no products, which are slow for bytes
         if (states == 4 && labels == 1) {
           *c++ = -i, *c++ = -i - q, *c++ = -q;

@@ -6,7 +6,7 @@
 // again, the column must be settled.
 #pragma once
 
-#include "columns.hpp"
+#include "shaped.hpp"
 
 namespace fx {
 namespace {

@@ -1,5 +1,5 @@
-// The decoder's quickest path: layered min-sum with a whole row in registers, so that an edge costs
-// two stores, its message and its total. The degree has to be known when compiling.
+// Layered min-sum with a whole row in the registers of AVX-512, so that an edge costs two stores,
+// its message and its total. The degree has to be known when compiling.
 #pragma once
 
 #include "check_node.hpp"
@@ -40,7 +40,7 @@ FX_INLINE void write_held(const RegisterColumns<V>& totals, const Place* taps, V
   totals.write(tap, 0, incoming + message);
 }
 
-// Rows of one degree. Each is written while the next is read, so neighbours must share no column.
+// A run of plain_rows.hpp.
 template <class V, int Degree>
 void run_held(const RegisterColumns<V> totals, const typename RegisterColumns<V>::Place* taps,
               V* messages, int rows, const Arithmetic<V>& given) {

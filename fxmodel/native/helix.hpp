@@ -32,10 +32,13 @@ struct Helix {
     return wrap(uint32_t((position % words + words) % words) + lane * slots);
   }
 
-  // Where each lane of a position lies.
-  void find(int64_t position, uint32_t* indices) const {
-    const uint32_t first = index(position, 0);
-    for (uint32_t lane = 0; lane < lanes; ++lane) indices[lane] = wrap(first + lane * slots);
+  // Calls act(lane, index) for each lane of the position whose lane 0 has the index `first`.
+  template <class Act>
+  FX_INLINE void each_lane(uint32_t first, Act act) const {
+    const size_t wrapped = (words - first + slots - 1) / slots, step = slots;
+    size_t lane = 0, index = first;
+    FX_UNROLL for (; lane < wrapped; ++lane, index += step) act(lane, index);
+    FX_UNROLL for (index -= words; lane < lanes; ++lane, index += step) act(lane, index);
   }
 
   // Repeat a column's first group after its end, so that it can be read at any rotation.
@@ -62,12 +65,9 @@ struct Helix {
     close(column);
   }
 
-  // One position's lanes, to and from the `indices` that `find` gave.
-  FX_INLINE void put(const T* from, const uint32_t* indices, V* column) const {
-    FX_UNROLL for (size_t z = 0; z < lanes; ++z) words_of(column)[indices[z]] = from[z];
-  }
-  FX_INLINE void get(V* column, const uint32_t* indices, T* to) const {
-    FX_UNROLL for (size_t z = 0; z < lanes; ++z) to[z] = words_of(column)[indices[z]];
+  FX_INLINE void put(const T* from, uint32_t first, V* column) const {
+    T* const to = words_of(column);
+    each_lane(first, [=](size_t lane, size_t i) { to[i] = from[lane]; });
   }
 
   // Clear all but the `kept` words of some columns. If the mask is closed, so do they stay.

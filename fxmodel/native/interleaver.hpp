@@ -1,4 +1,4 @@
-// The exchange of detector outputs in the totals, as `Window.detect` does it. plan.py has folded
+// The exchange of detector outputs in the totals, as `Window.detect` does it. layout.py has folded
 // the interleaver into the code, so the bits are columns in a row.
 #pragma once
 

@@ -166,28 +166,19 @@ FX_INLINE V sign_product(V a, V b) {
   }
 }
 
-template <class V>
-constexpr bool kSignInstruction = FX_VECTOR_BYTES == 32 && sizeof(V) == 32 && !kFloating<V>;
-
-// v times -1, 0 or 1, as `sign` is. It needs kSignInstruction.
-template <class V>
-V times_signum(V v, V sign);
-#if FX_VECTOR_BYTES == 32
-template <class V>
-FX_INLINE V times_signum(V v, V sign) {
-  if constexpr (sizeof(Word<V>) == 1) return V(_mm256_sign_epi8(__m256i(v), __m256i(sign)));
-  if constexpr (sizeof(Word<V>) == 2) return V(_mm256_sign_epi16(__m256i(v), __m256i(sign)));
-  return V(_mm256_sign_epi32(__m256i(v), __m256i(sign)));
-}
-#endif
-
 // v, negated where `sign` has its sign bit set.
 template <class V>
 FX_INLINE V times_sign(V v, V sign) {
+#if FX_VECTOR_BYTES == 32
+  if constexpr (sizeof(V) == 32 && !kFloating<V>) {  // these give 0 for a sign of 0
+    const __m256i words = __m256i(v), odd = __m256i(sign | 1);
+    return V(sizeof(Word<V>) == 1   ? _mm256_sign_epi8(words, odd)
+             : sizeof(Word<V>) == 2 ? _mm256_sign_epi16(words, odd)
+                                    : _mm256_sign_epi32(words, odd));
+  }
+#endif
   if constexpr (kFloating<V>) {
     return view<float>(view<int32_t>(v) ^ (view<int32_t>(sign) & INT32_MIN));
-  } else if constexpr (kSignInstruction<V>) {
-    return times_signum(v, sign | 1);
   } else {
     return sign < 0 ? -v : v;
   }

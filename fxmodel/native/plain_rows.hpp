@@ -7,6 +7,7 @@
 
 #include "check_node.hpp"
 #include "checks.hpp"
+#include "shaped.hpp"
 
 namespace fx {
 namespace {
@@ -21,7 +22,7 @@ enum class Care {
 // What a row leaves behind between its reading and its writing.
 template <class V>
 struct Waiting {
-  V *incoming, *read;   // [edge, chunk]
+  V *incoming, *read;   // [group, edge, chunk], from the last group on, as the messages are
   Replies<V>* replies;  // by chunk
 };
 
@@ -55,7 +56,7 @@ struct PlainRows {
   template <bool Write, bool Read>
   FX_INLINE void step(const Place* taps, const T* limits, V* messages, ptrdiff_t degree,
                       Replies<V>* replies) const {
-    const ptrdiff_t chunks = totals.chunks(), row = degree * kGroup * (chunks / kGroup);
+    const ptrdiff_t chunks = totals.chunks(), row = degree * chunks;
     V *message = messages, *incoming = waiting.incoming, *read = waiting.read;
     for (int group = chunks - kGroup; group >= 0; group -= kGroup) {
       Replies<V> reply[kGroup];
@@ -66,10 +67,10 @@ struct PlainRows {
         found[g] = Minima<V>::none();
       }
       const Place* tap = taps;
-      Place early = taps[Write ? 0 : degree];
+      Place early = Write ? *taps : Place{};
       do {
         if constexpr (Write) {
-          // Where a load waits for the address of every store before it, this one is known.
+          // Some processors let no load pass a store whose address is still being loaded.
           const Place place = kAgain ? std::exchange(early, tap[1]) : *tap;
           FX_UNROLL for (int g = kGroup - 1; g >= 0; --g) {
             const V before = kAgain ? totals.read(place, g) : read[g];

@@ -79,10 +79,10 @@ struct RingPlan {
   List<int32_t> fillers;  // they have columns of their own here
 };
 
-// Its columns are numbered and rotated so that the detector reads them in order: see plan.py.
+// Its columns are numbered and rotated so that the detector reads them in order: see layout.py.
 struct ReceiverPlan {
   CodePlan code;
-  CodePlan checks;  // the same, or with its circulants written out and so with shorter columns
+  CodePlan checks;  // the same for the window's decoder, which may have Z = 1: see abreast.py
   LinkPlan link;
   ArithmeticPlan arithmetic;
   RingPlan ring;

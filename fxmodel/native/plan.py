@@ -1,7 +1,6 @@
 """A design as the plain numbers and arrays that the structures of plan.hpp hold."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,20 +10,19 @@ from fxmodel.codes.code import Code
 from fxmodel.codes.encoder import build_encoder
 from fxmodel.codes.stage import Stage
 from fxmodel.design.spec import MODELS, Design
-from fxmodel.errors import FxError
 from fxmodel.formats import scale_numerator
 from fxmodel.link.channel import Channel
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import Link, build_link
+from fxmodel.native.layout import for_min_sum, interleaver_taps, lay_out
+from fxmodel.native.words import Words, choose_words
 from fxmodel.receiver.arithmetic import Arithmetic, Fixed, build_arithmetic
 from fxmodel.receiver.datapaths import runs_in_ring
 from fxmodel.receiver.ring import DETECTOR_DELAY, Timing
 from fxmodel.receiver.settings import Settings
-from fxmodel.receiver.widths import Widths
 
 Plan = dict[str, Any]
 
-_BYTE = 127
 _NO_TOTALS = {"total_limits": np.zeros(0, np.int32), "wide": np.zeros(0, np.bool_)}
 
 
@@ -52,26 +50,6 @@ def _code(code: Code, frames: int, totals: Plan = _NO_TOTALS) -> Plan:
     } | {name: it.repeat(code.columns // max(len(it), 1)) for name, it in totals.items()}
 
 
-def _written_out(code: Code) -> Code:
-    """The same checks in the same order, with Z = 1."""
-    z = code.circulant
-    rows = code.edge_rows[:, None] * z + np.arange(z)
-    delays, bits = np.divmod(code.taps.ravel(), code.columns * z)
-    edges = np.column_stack([code.memory - delays, bits, 0 * bits])
-    return Code.from_edges(1, code.columns * z, rows.ravel(), edges)
-
-
-def _handing_on(code: Code) -> Code:
-    """Each row with the column that the next row shares first, and the last row's last.
-
-    Min-sum takes its edges in any order, and in this one a staircase makes a run.
-    """
-    variables = (code.memory + 1) * code.columns
-    places = code.edge_rows * variables + code.edges[:, 0] * code.columns + code.edges[:, 1]
-    lateness = np.isin(places - variables, places) - 2 * np.isin(places + variables, places)
-    return replace(code, edges=code.edges[np.lexsort((lateness, code.edge_rows))])
-
-
 def _link(design: Design, link: Link) -> Plan:
     points = link.constellation
     return {
@@ -80,54 +58,6 @@ def _link(design: Design, link: Link) -> Plan:
         "inner_bits": points.bits - points.step_bits,
         "gray": design.link.mapping == "gray",
     }
-
-
-def _interleaver_taps(link: Link) -> list[np.ndarray]:
-    """[step and bit, (column, rotation)] of the differential bits, and of the inner ones."""
-    taps = np.stack([link.interleaver.columns.T, link.interleaver.rotations.T], axis=-1)
-    kinds = np.split(taps, [link.constellation.step_bits], axis=1)
-    return [_array(kind.reshape(-1, 2), np.int32) for kind in kinds]
-
-
-def _in_detector_order(
-    design: Design, link: Link, ring: bool, frames: int
-) -> tuple[Code, Plan, np.ndarray]:
-    """The code with the interleaver folded into it, its plan, and each column's old number.
-
-    Differential bits come first, then inner bits, then punctured ones. Each column is rotated as
-    it is sent, so the detector walks through memory and permutes nothing. In a `ring`, whose
-    fillers lie between the groups, those are columns too.
-    """
-    code, sent = link.code, _interleaver_taps(link)
-    if not ring and any((taps[:-1, 0] == FILLER)[taps[1:, 0] != FILLER].any() for taps in sent):
-        raise FxError(
-            'with receiver.datapath = "line", the engine runs the reference model only for an even '
-            "code.lift; change that, or use --engine numpy"
-        )
-    step, inner = (taps if ring else taps[taps[:, 0] != FILLER] for taps in sent)
-    order, rotations = np.vstack([step, inner, *([column, 0] for column in code.punctured)]).T
-    numbers = np.argsort(order)[-code.columns :]
-    delay, column, shift = code.edges.T
-    edges = [delay, numbers[column], (shift - rotations[numbers[column]]) % code.circulant]
-    outputs = [numbers, -rotations[numbers] % code.circulant]
-    timing = Timing.of(design)
-    return (
-        replace(code, edges=np.column_stack(edges)),
-        {
-            "step_columns": len(step),
-            "inner_columns": len(inner),
-            "outputs": _widened(np.column_stack(outputs), frames),
-            "ring": {
-                "lift": timing.lift if ring else 0,
-                "groups": timing.groups,
-                "delay": timing.delay,
-                "detector_delay": DETECTOR_DELAY,
-                "clocks": timing.clocks,
-                "fillers": _array(np.flatnonzero(order == FILLER), np.int32),
-            },
-        },
-        order,
-    )
 
 
 def _stage(stage: Stage, frames: int) -> Plan:
@@ -146,7 +76,7 @@ def plan_transmitter(design: Design, channel: Channel, gain: float, frames: int 
     link, knots = build_link(design), rng.normal_knots()
     points, encoder = link.constellation, build_encoder(link.code)
     turned = np.outer(points.turns, points.levels[0] * points.amplitude)
-    step_taps, inner_taps = _interleaver_taps(link)
+    step_taps, inner_taps = interleaver_taps(link)
     return {
         "code": _code(link.code, frames),
         "link": _link(design, link),
@@ -163,65 +93,27 @@ def plan_transmitter(design: Design, channel: Channel, gain: float, frames: int 
     }
 
 
-def _largest_total(code: Code, widths: Widths) -> dict[int, int]:
-    """By degree, before it saturates."""
-    detector, message = widths.detector.limit, widths.message.limit
+def _floating(arithmetic: Arithmetic) -> Plan:
+    spec = arithmetic.format
     return {
-        degree: total.limit + _largest_change(code, widths)
-        if degree in widths.narrowed
-        else detector + degree * message
-        for degree, total in widths.totals.items()
+        "word_bytes": 4,
+        "kept": 0,
+        "narrowed": False,
+        "sample_limit": math.inf,
+        "prior_limit": math.inf,
+        "detector_limit": math.inf,
+        "message_limit": arithmetic.certain,
+        "scale": spec.scale,
+        "offset": spec.offset * spec.step,
+        "detector_scale": 1.0 if arithmetic.exact else spec.detector_scale,
     }
 
 
-def _largest_change(code: Code, widths: Widths) -> int:
-    return 2 * max(widths.detector.limit, code.max_repeats * widths.message.limit)
-
-
-def _kept(code: Code, arithmetic: Fixed) -> int:
-    """The part of a total that a byte can stand in for the whole with, or 0. See excess.hpp."""
-    widths, spec = arithmetic.widths, arithmetic.format
-    change = _largest_change(code, widths)
-    kept = _BYTE - change
-    least_message = (kept - widths.message.limit) * scale_numerator(spec.scale) // 256 - spec.offset
-    saturates = (
-        least_message > widths.message.limit and kept - widths.detector.limit > widths.prior.limit
-    )
-    return kept if saturates and kept > change else 0
-
-
-def _word_bytes(link: Link, widths: Widths, factors: np.ndarray, kept: int) -> int:
-    """The narrowest lane in which nothing overflows."""
-    metric = (np.abs(factors) @ [widths.sample.limit, widths.sample.limit, 1]).max()
-    largest, totals = 2 * metric, _largest_total(link.code, widths)
-    if link.constellation.states > 1:
-        largest = max(largest, 2 * widths.spread)  # α + g, and a likelihood less a penalty
-    in_bytes = (total - kept * (degree not in widths.narrowed) for degree, total in totals.items())
-    if max(largest, *in_bytes) <= _BYTE:
-        return 1
-    return 2 if max(largest, *totals.values()) < 1 << 15 else 4
-
-
-def _arithmetic(arithmetic: Arithmetic, link: Link, factors: np.ndarray, ring: bool) -> Plan:
-    spec = arithmetic.format
-    plan = {"flooding": arithmetic.flooding, "certain": arithmetic.certain}
-    if not isinstance(arithmetic, Fixed):
-        return plan | {
-            "word_bytes": 4,
-            "kept": 0,
-            "narrowed": False,
-            "sample_limit": math.inf,
-            "prior_limit": math.inf,
-            "detector_limit": math.inf,
-            "message_limit": arithmetic.certain,
-            "scale": spec.scale,
-            "offset": spec.offset * spec.step,
-            "detector_scale": 1.0 if arithmetic.exact else spec.detector_scale,
-        }
-    widths, kept = arithmetic.widths, 0 if ring else _kept(link.code, arithmetic)
-    return plan | {
-        "word_bytes": _word_bytes(link, widths, factors, kept),
-        "kept": kept,
+def _fixed(arithmetic: Fixed, words: Words) -> Plan:
+    spec, widths = arithmetic.format, arithmetic.widths
+    return {
+        "word_bytes": words.size,
+        "kept": words.kept,
         "narrowed": bool(widths.narrowed),
         "sample_limit": widths.sample.limit,
         "prior_limit": widths.prior.limit,
@@ -233,14 +125,23 @@ def _arithmetic(arithmetic: Arithmetic, link: Link, factors: np.ndarray, ring: b
     }
 
 
-def _totals(arithmetic: Arithmetic, code: Code, word_bytes: int, order: np.ndarray) -> Plan:
-    if not isinstance(arithmetic, Fixed):
-        return _NO_TOTALS
-    most = (1 << 8 * word_bytes - 1) - 1
-    past = [d for d, total in _largest_total(code, arithmetic.widths).items() if total > most]
+def _totals(arithmetic: Fixed, words: Words, code: Code, order: np.ndarray) -> Plan:
+    wide = np.isin(code.variable_degrees[order], words.wide)
     return {
-        "total_limits": _array(np.minimum(arithmetic.total_limits[order], most), np.int32),
-        "wide": np.isin(code.variable_degrees[order], past) if past else _NO_TOTALS["wide"],
+        "total_limits": _array(arithmetic.total_limits[order], np.int32),
+        "wide": wide if words.wide else wide[:0],
+    }
+
+
+def _ring(design: Design, ring: bool, order: np.ndarray) -> Plan:
+    timing = Timing.of(design)
+    return {
+        "lift": timing.lift if ring else 0,
+        "groups": timing.groups,
+        "delay": timing.delay,
+        "detector_delay": DETECTOR_DELAY,
+        "clocks": timing.clocks,
+        "fillers": _array(np.flatnonzero(order == FILLER), np.int32),
     }
 
 
@@ -250,18 +151,30 @@ def plan_receiver(
     """See `Abreast` for when the circulants may be `written_out`."""
     link, arithmetic = build_link(design), build_arithmetic(design, model)
     factors = link.constellation.factors.reshape(-1, 3) * [1, 1, settings.threshold]
-    # A branch with a penalty of `off` or more never wins.
-    off = arithmetic.widths.spread if isinstance(arithmetic, Fixed) else math.inf
     ring = runs_in_ring(design, arithmetic)
-    code, plan, order = _in_detector_order(design, link, ring, frames)
-    words = _arithmetic(arithmetic, link, factors, ring)
-    totals = _NO_TOTALS if ring else _totals(arithmetic, link.code, words["word_bytes"], order)
-    checks = _written_out(code) if written_out else code
-    return plan | {
-        "code": _code(code, frames, totals),
-        "checks": _code(checks if arithmetic.exact else _handing_on(checks), frames, totals),
+    layout = lay_out(link, ring)
+    numbers, totals, off = _floating(arithmetic), _NO_TOTALS, math.inf
+    if isinstance(arithmetic, Fixed):
+        words = choose_words(link, arithmetic, factors, ring)
+        numbers = _fixed(arithmetic, words)
+        off = arithmetic.widths.spread  # a branch with this penalty or more never wins
+        if not ring:
+            totals = _totals(arithmetic, words, link.code, layout.order)
+    checks = layout.code if ring or arithmetic.exact else for_min_sum(layout.code, written_out)
+    return {
+        "code": _code(layout.code, frames, totals),
+        "checks": _code(checks, frames, totals),
         "link": _link(design, link),
-        "arithmetic": words | {"model": MODELS.index(model)},
+        "step_columns": layout.step_columns,
+        "inner_columns": layout.inner_columns,
+        "outputs": _widened(layout.outputs, frames),
+        "ring": _ring(design, ring, layout.order),
+        "arithmetic": numbers
+        | {
+            "model": MODELS.index(model),
+            "flooding": arithmetic.flooding,
+            "certain": arithmetic.certain,
+        },
         "window": settings.window,
         "iterations": settings.iterations,
         "detect_every_iteration": settings.detect_every_iteration,

@@ -25,7 +25,6 @@ class Ring final : public Receiver {
         checks_(arena_, plan_, helix_, totals_),
         detectors_(arena_, plan_, helix_, totals_),
         kept_(arena_.take<V>(helix_.pitch())),
-        indices_(arena_.take<uint32_t>(helix_.lanes)),
         landed_(arena_.take<T>(columns_ * helix_.lanes)),
         flat_(arena_.take<T>(columns_ * helix_.lanes)) {}
 
@@ -88,7 +87,7 @@ class Ring final : public Receiver {
 
   FX_APART void enter(int64_t position) {
     const Helix<V> helix = helix_;
-    helix.find(position, indices_);
+    const uint32_t first = helix.index(position, 0);
     helix.mark(reinterpret_cast<Mask<V>*>(kept_), position + 1, position + helix.slots);
     helix.close(kept_);
     helix.keep(totals_, columns_, kept_);
@@ -96,21 +95,23 @@ class Ring final : public Receiver {
     const T known = kFloating<V> ? arithmetic_.certain : T(arithmetic_.prior_limit + 1);
     std::fill_n(landed_, helix.lanes, known);
     for (const int filler : plan_.ring.fillers) {
-      helix.put(landed_, indices_, totals_ + filler * helix.pitch());
+      helix.put(landed_, first, totals_ + filler * helix.pitch());
     }
     checks_.forget(kept_);
-    detectors_.enter(flat_, indices_, kept_);
+    detectors_.enter(flat_, first, kept_);
   }
 
   // A position's totals in the code's own order, once all that is in flight has landed.
   FX_APART void flatten_landed(int position) {
     const Helix<V> helix = helix_;
-    helix.find(now_.span.newest + 1 - length_ + position, indices_);
+    const uint32_t first = helix.index(now_.span.newest + 1 - length_ + position, 0);
     for (size_t column = 0; column < columns_; ++column) {
-      helix.get(totals_ + column * helix.pitch(), indices_, landed_ + column * helix.lanes);
+      const T* words = helix.words_of(totals_ + column * helix.pitch());
+      T* lanes = landed_ + column * helix.lanes;
+      helix.each_lane(first, [&](size_t lane, size_t i) { lanes[lane] = words[i]; });
     }
-    checks_.add_in_flight(indices_, landed_);
-    detectors_.add_in_flight(indices_, landed_);
+    checks_.add_in_flight(first, landed_);
+    detectors_.add_in_flight(first, landed_);
     T* flat = flat_;
     for (const Tap tap : plan_.outputs) {
       const T* column = landed_ + size_t(tap.column) * helix.lanes;
@@ -127,8 +128,7 @@ class Ring final : public Receiver {
   V* const totals_;
   RingChecks<V> checks_;
   RingDetectors<V> detectors_;
-  V* const kept_;  // a mask of all but the entering position
-  uint32_t* const indices_;
+  V* const kept_;                  // a mask of all but the entering position
   T *const landed_, *const flat_;  // one position's totals or samples
   struct {
     Span span{0, 0, -1};

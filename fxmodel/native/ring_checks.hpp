@@ -69,14 +69,14 @@ class RingChecks {
     });
   }
 
-  // Add what is in flight to one position's totals [column, lane], whose lanes lie at `indices`.
-  FX_APART void add_in_flight(const uint32_t* indices, T* totals) const {
+  // Add what is in flight to one position's totals [column, lane], whose lanes begin at `first`.
+  FX_APART void add_in_flight(uint32_t first, T* totals) const {
     const Helix<V> helix = helix_;
     each_change([&](const Link link, V* change) {
       T* total = totals + (link.total - totals_) / helix.pitch() * helix.lanes;
-      for (uint32_t lane = 0; lane < helix.lanes; ++lane) {
-        total[lane] += helix.words_of(change)[helix.wrap(indices[lane] + helix.words - link.turn)];
-      }
+      const T* words = helix.words_of(change);
+      helix.each_lane(helix.wrap(first + helix.words - link.turn),
+                      [&](size_t lane, size_t i) { total[lane] += words[i]; });
     });
   }
 

@@ -47,22 +47,22 @@ class RingDetectors {
     }
   }
 
-  // Put a position's samples [I or Q, group, step, lane] at `indices`, and clear all else there.
-  FX_APART void enter(const T* samples, const uint32_t* indices, const V* kept) {
+  // Put a position's samples [I or Q, group, step, lane] from `first` on, and clear all else there.
+  FX_APART void enter(const T* samples, uint32_t first, const V* kept) {
     const Helix<V> helix = helix_;
     helix.keep(detected_, (samples_ - detected_) / helix.pitch(), kept);
     in_flight_.each([&](int, V* outputs) { helix.keep(outputs, groups_, kept); });
     for (int axis = 0; axis < 2; ++axis) {
       for (int group = 0; group < groups_; ++group) {
-        if (group) helix.put(samples - helix.lanes, indices, column(sample(group, 0), axis));
+        if (group) helix.put(samples - helix.lanes, first, column(sample(group, 0), axis));
         for (int k = 1; k <= steps_; ++k, samples += helix.lanes) {
-          helix.put(samples, indices, column(sample(group, k), axis));
+          helix.put(samples, first, column(sample(group, k), axis));
         }
       }
       T* before = helix.words_of(column(sample(0, 0), axis));
-      for (uint32_t lane = 0; lane < helix.lanes; ++lane) {
-        before[indices[lane]] = std::exchange(carried_.sample[axis], (samples - helix.lanes)[lane]);
-      }
+      helix.each_lane(first, [&](size_t lane, size_t i) {
+        before[i] = std::exchange(carried_.sample[axis], (samples - helix.lanes)[lane]);
+      });
     }
   }
 
@@ -106,16 +106,16 @@ class RingDetectors {
     });
   }
 
-  // Add what is in flight to one position's totals [column, lane], whose lanes lie at `indices`.
+  // Add what is in flight to one position's totals [column, lane], whose lanes begin at `first`.
   // It is all of one pass, so no column is there twice.
-  FX_APART void add_in_flight(const uint32_t* indices, T* totals) const {
+  FX_APART void add_in_flight(uint32_t first, T* totals) const {
     const Helix<V> helix = helix_;
     in_flight_.each([&](int index, V* outputs) {
       for (int group = 0; group < groups_; ++group) {
         const T* now = helix.words_of(column(outputs, group));
         const T* old = helix.words_of(bit(detected_, group, index));
         T* total = totals + size_t(group * 2 * steps_ + index) * helix.lanes;
-        for (uint32_t z = 0; z < helix.lanes; ++z) total[z] += now[indices[z]] - old[indices[z]];
+        helix.each_lane(first, [&](size_t lane, size_t i) { total[lane] += now[i] - old[i]; });
       }
     });
   }

@@ -21,7 +21,7 @@ class Window final : public Receiver {
     int first_column;                   // in `totals_`
     V *c, *inner;                       // see `demap`
     V *step_detected, *inner_detected;  // the detector's last outputs, [chunk, step, bit]
-    V* priors;                          // [chunk, step, bit]
+    V* priors;                          // [chunk or bay, step, bit]
     V *alpha, *beta;                    // [chunk, stored state]: at the segments' edges
     V* across;                          // [chunk, first state, last state]
   };
@@ -52,6 +52,7 @@ class Window final : public Receiver {
     const size_t chunks = totals_.chunks(), steps = plan.link.steps;
     const size_t step_words = chunks * step_bits_;
     const size_t inner_words = chunks * inner_bits_;
+    V* const priors = arena_.take<V>(bays() * step_bits_);
     positions_ = arena_.take<Position>(slots_);
     for (int slot = 0; slot < slots_; ++slot) {
       Position& position = positions_[slot];
@@ -60,12 +61,12 @@ class Window final : public Receiver {
       position.inner = arena_.take<V>(inner_words);
       position.step_detected = arena_.take<V>(step_words);
       position.inner_detected = arena_.take<V>(inner_words);
-      position.priors = Exact || !slot ? arena_.take<V>(step_words) : positions_[0].priors;
+      position.priors = Exact ? arena_.take<V>(step_words) : priors;
       position.alpha = arena_.take<V>(chunks * stored_);
       position.beta = arena_.take<V>(chunks * stored_);
       position.across = arena_.take<V>(Exact ? chunks * states_ * states_ : 0);
-      std::copy(plan.code.total_limits.begin(), plan.code.total_limits.end(),
-                limits_ + position.first_column);
+      T* limit = limits_ + position.first_column;
+      for (const int total : plan.code.total_limits) *limit++ = limit_in_lane<V>(total);
     }
     for (size_t column = 0; column < plan.code.wide.size(); ++column) {
       if (plan.code.wide[column]) wide_.push_back(column);
@@ -75,7 +76,7 @@ class Window final : public Receiver {
     p_ = arena_.take<V>(kMostStates / 2 + 1);
     for (int s = 1; s <= states_ / 2; ++s) p_[s] = Domain::slip(plan.penalties[s - 1]);
     if (plan.pairs) p_[1] = splat<V>(-Arithmetic<V>::word(plan.margin));
-    alphas_ = arena_.take<V>(states_ > 1 ? chunks * steps * stored_ : 0);
+    alphas_ = arena_.take<V>(states_ > 1 ? bays() * steps * stored_ : 0);
     flat_ = arena_.take<T>(max<size_t>(2 * steps, columns_) * lanes_ + kWidth<V>);
   }
 
@@ -87,10 +88,9 @@ class Window final : public Receiver {
   }
 
   int axes() const override {
-    const auto in_phase = [](Factors point) { return point.y == 0; };
-    return !arithmetic_.clips && std::all_of(plan_.points.begin(), plan_.points.end(), in_phase)
-               ? 1
-               : 2;
+    const auto quadrature = [](Factors point) { return point.y != 0; };
+    return 1 +
+           (arithmetic_.clips || std::any_of(plan_.points.begin(), plan_.points.end(), quadrature));
   }
 
   void take(size_t first, const float* samples, size_t count) override {
@@ -121,7 +121,7 @@ class Window final : public Receiver {
     zero(newest.inner_detected, chunks * inner_bits_);
     zero(newest.alpha, chunks * stored_);
     zero(newest.beta, chunks * stored_);
-    demap<Domain>(plan_, flat_, newest.c, newest.inner);
+    demap<Domain>(plan_, flat_, axes(), newest.c, newest.inner);
   }
 
   int work() override {
@@ -230,11 +230,9 @@ class Window final : public Receiver {
     } else {
       neighbours_edges(present);
     }
-    // All of a column that turns is taken before any is given. The exact detector has done that.
-    const int together = Exact || totals_.aligned() ? Totals::kGroup : chunks;
     for (Position& position : present) {
       for (int end = chunks, first; end; end = first) {
-        first = (end - 1) / together * together;
+        first = (end - 1) / bays() * bays();
         for (int chunk = end; chunk-- > first;) {
           pass(detector_.forward, position, chunk, chunk - first, position.alpha + chunk * stored_);
         }
@@ -245,7 +243,10 @@ class Window final : public Receiver {
     }
   }
 
-  // What lasts only from the forward pass to the backward one goes to this `bay` of its array.
+  // How many chunks go forward before they go backward, each with a bay for what it keeps. All of a
+  // column that turns must be taken before any is given, which the exact detector does beforehand.
+  int bays() const { return Exact || totals_.aligned() ? Totals::kGroup : totals_.chunks(); }
+
   template <class Pass>
   void pass(Pass run, const Position& position, int chunk, int bay, V* metrics) const {
     const size_t words = size_t(plan_.link.steps) * stored_;
