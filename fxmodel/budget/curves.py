@@ -150,8 +150,9 @@ class Curves:
             split, planted = level.split, level.planted
             if not (split and split.rated):
                 continue
-            trusted = planted and not planted.residual.doubt
-            if not (planted and trusted and self._left(planted, outer) >= self._left(split, outer)):
+            if not planted or planted.residual.doubt:
+                break
+            if self._left(planted, outer) < self._left(split, outer):
                 break
             if not split.residual.doubt:
                 return level.esn0_db

@@ -96,3 +96,9 @@ class Code:
         seen = bits.ravel()[self.taps].astype(np.uint8)
         running = np.bitwise_xor.accumulate(np.insert(seen, 0, 0, axis=0))
         return running[self.row_starts[1:]] ^ running[self.row_starts[:-1]]
+
+    def failed_checks(self, chain: np.ndarray) -> np.ndarray:
+        """How many fail at each check position, to the last, on bits [position, column, lane]."""
+        padded = np.pad(chain, ((self.memory, self.memory), (0, 0), (0, 0)))
+        starts = range(len(chain) + self.memory)
+        return np.array([self.syndrome(padded[t : t + self.memory + 1]).sum() for t in starts])

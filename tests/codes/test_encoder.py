@@ -56,8 +56,10 @@ def test_the_default_code_has_the_rate_of_its_terminated_protograph():
     assert encoder.information_bits(100) == 100 * 10000 - 102 * 2000
     assert encoder.information_bits(10**18) == 8000 * 10**18 - 4000
     assert encoder.information(97, 100).ravel().tolist() == [False] * 2000 + [True] * 8000
-    chain = np.pad(list(encoder.encode(random_bits(code, 5), 5)), [(2, 2), (0, 0), (0, 0)])
-    assert not any(code.syndrome(chain[t : t + 3]).any() for t in range(7))
+    chain = np.array(list(encoder.encode(random_bits(code, 5), 5)))
+    assert code.failed_checks(chain).tolist() == [0] * 7
+    chain[4, 199, 3] ^= 1  # a column with one edge at delay 0, and two at delay 2
+    assert code.failed_checks(chain).tolist() == [0, 0, 0, 0, 1, 0, 2]
 
 
 @pytest.mark.parametrize("name", ["block-gray", "block-natural", "block-capped"])

@@ -10,7 +10,6 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
 from fxmodel.cocotb_tb.player import EVENTS
 
 from fxmodel.design.spec import Design
@@ -143,11 +142,7 @@ class Run:
         if self.case(take).name != "few_failures" or not code.memory:
             return False
         bits = vectors.table("receiver_expected")["decision"][vectors.frames[take["index"]].outputs]
-        chain = np.pad(
-            bits.reshape(-1, code.columns, code.circulant), ((code.memory,) * 2, (0, 0), (0, 0))
-        )
-        starts = range(len(chain) - code.memory)
-        fails = [code.syndrome(chain[t : t + code.memory + 1]).any() for t in starts]
+        fails = code.failed_checks(bits.reshape(-1, code.columns, code.circulant))
         return any(fails) and not any(fails[: -code.memory])
 
     def streams(self, scene: Record) -> Bins:

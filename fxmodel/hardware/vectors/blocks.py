@@ -266,9 +266,7 @@ def _syndrome(kit: Kit) -> Tables:
     frames.append(word)
     held = []
     for frame in frames:
-        padded = np.pad(frame, ((code.memory, code.memory), (0, 0), (0, 0)))
-        starts = range(len(frame) + code.memory)
-        holds = [not code.syndrome(padded[t : t + code.memory + 1]).any() for t in starts]
+        holds = code.failed_checks(frame) == 0
         held += [*holds[: len(frame) - 1], all(holds[len(frame) - 1 :])]
     bits = np.concatenate(frames).reshape(-1, kit.lanes)
     ends = np.cumsum([len(frame) * code.columns for frame in frames]) - 1

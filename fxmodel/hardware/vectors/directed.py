@@ -74,13 +74,11 @@ def _endings(draw: Drawer, in_symbols: int) -> Iterator[Case]:
 def _few_failures(draw: Drawer) -> Iterator[Case]:
     """Frames in which only the checks that end the chain fail, or only those of one symbol."""
     costs = {"penalty1": draw.useful, "penalty2": draw.useful}
-    code, span = draw.link.code, draw.link.code.memory + 1
 
     def failures_before_the_end(case: Case) -> int:
         """A frame's first symbol has none before it, so its bits are right only by chance."""
         bits = [position.bits for position in decode_natively(draw.design, case)]
-        chain = np.pad(bits, ((span - 1, 0), (0, 0), (0, 0)))
-        return sum(int(code.syndrome(chain[t : t + span]).sum()) for t in range(len(bits)))
+        return int(draw.link.code.failed_checks(np.array(bits))[: len(bits)].sum())
 
     for positions, errors in ((1, 0), (2, 1), (2, 0)):
         case = draw.frame("few_failures", "noise", positions, window=1, iterations=1, **costs)
