@@ -22,9 +22,10 @@ from fxmodel.errors import FxError
 from fxmodel.link.channel import Channel
 from fxmodel.link.link import build_link
 from fxmodel.link.transmitter import transmit
-from fxmodel.native.engine import NativeWindow, run_frames
+from fxmodel.native.abreast import Abreast, choose_abreast
+from fxmodel.native.engine import run_frames
 from fxmodel.native.library import Fields, Handle, instruction_set, library
-from fxmodel.native.plan import plan_transmitter
+from fxmodel.native.plan import plan_receiver, plan_transmitter
 from fxmodel.receiver.frame import run_frame
 from fxmodel.receiver.settings import tune
 from fxmodel.sweep.measure.ber import measure_ber
@@ -37,6 +38,7 @@ BLOCK_PRESETS = ("block-gray", "block-natural", "block-capped")
 CHAIN_LENGTHS = (100, 1000)
 _ESN0_DB = 5.3
 SHUFFLED_LENGTH = 32000
+_ALONE = Abreast(1)
 _REGULAR = {"code.degrees": [3], "code.fractions": [1.0], "code.check_degree": 15}
 _COHERENT = {"link.modulation": "bpsk", "link.mapping": "none", "receiver.iterations": 10}
 
@@ -62,6 +64,8 @@ class Benchmark:
     line_coded_bits_per_s: float  # the chain of LINE_PRESET
     circulant_coded_bits_per_s: float  # the chains of `shuffled_designs`
     unstructured_coded_bits_per_s: float
+    frames_abreast: int  # as `ber` runs `regular_design` on this machine
+    abreast_edge_updates_per_s: float  # the decoder with so many
 
 
 def regular_design() -> Design:
@@ -107,14 +111,16 @@ def _noisy_frame(design: Design, model: str) -> np.ndarray:
     return received * np.float32(tune(design, channel, model).gain)
 
 
-def decoder_job(design: Design, repeats: int = 50) -> Job:
+def decoder_job(design: Design, repeats: int = 50, abreast: Abreast = _ALONE) -> Job:
     """Iterations alone, in edge updates: the window is filled once."""
-    window = NativeWindow(design, "fixed", tune(design, Channel(_ESN0_DB)))
-    window.slide(_noisy_frame(design, "fixed"))
-    edges = window.link.code.taps.size
+    settings = tune(design, Channel(_ESN0_DB))
+    window = Handle("window", Fields(plan_receiver(design, "fixed", settings, *abreast)))
+    samples = _noisy_frame(design, "fixed")[..., None].repeat(abreast.frames, axis=-1)
+    library().fx_slide(window, samples.ctypes)
+    edges = build_link(design).code.taps.size * abreast.frames
 
     def job() -> float:
-        return edges * sum(library().fx_stop(window.handle) for _ in range(repeats))
+        return edges * sum(library().fx_stop(window) for _ in range(repeats))
 
     return job
 
@@ -211,6 +217,8 @@ def run_benchmark(seconds: float = 1.0) -> Benchmark:
     chain, regular = load_design(CHAIN_PRESET), regular_design()
     jobs = {model: _chain_job(chain, model, 5 if model == "fixed" else 1) for model in MODELS}
     jobs |= {"decoder": decoder_job(regular), "numpy": _numpy_job(chain)}
+    abreast = choose_abreast(regular, "fixed")
+    jobs["abreast"] = decoder_job(regular, math.ceil(50 / abreast.frames), abreast)
     jobs["line"] = _chain_job(load_design(LINE_PRESET), "fixed", 5)
     if ldpc := _ldpc_job(regular):
         jobs["ldpc"] = ldpc
@@ -239,4 +247,6 @@ def run_benchmark(seconds: float = 1.0) -> Benchmark:
         line_coded_bits_per_s=rates["line"],
         circulant_coded_bits_per_s=rates["circulant"],
         unstructured_coded_bits_per_s=rates["unstructured"],
+        frames_abreast=abreast.frames,
+        abreast_edge_updates_per_s=rates["abreast"],
     )

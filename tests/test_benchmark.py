@@ -4,6 +4,7 @@ from dataclasses import fields
 
 from fxmodel import benchmark as bench
 from fxmodel.link.link import build_link
+from fxmodel.native.abreast import Abreast
 
 
 def test_the_decoder_job_counts_ten_iterations_of_the_regular_code():
@@ -12,6 +13,7 @@ def test_the_decoder_job_counts_ten_iterations_of_the_regular_code():
     assert (code.columns * code.circulant, code.circulant) == (32000, 50)
     assert (set(code.variable_degrees), set(code.check_degrees)) == ({3}, {15})
     assert bench.decoder_job(design, repeats=2)() == 2 * 10 * 3 * 32000
+    assert bench.decoder_job(design, 1, Abreast(3))() == 3 * 10 * 3 * 32000
 
 
 def test_the_shuffled_code_has_the_same_degrees_and_no_circulants(tmp_path, monkeypatch):
@@ -31,8 +33,9 @@ def test_the_command_reports_every_figure(cli, monkeypatch):
     monkeypatch.setattr(bench, "SHUFFLED_LENGTH", 6400)
     found = cli.json("bench", "--seconds", 0.01)
     assert list(found) == [field.name for field in fields(bench.Benchmark)]
-    for kind in ("edge_updates", "ldpc_edge_updates", "coded_bits", "numpy_coded_bits"):
+    for kind in ("edge_updates", "abreast_edge_updates", "ldpc_edge_updates", "coded_bits"):
         assert found[f"{kind}_per_s"] > 0
+    assert found["numpy_coded_bits_per_s"] > 0
     short, long = found["peak_memory_bytes"].values()
     assert long - short < 2e6  # one byte for each bit of the long chain would be 4.4e6
 

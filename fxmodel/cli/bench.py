@@ -31,6 +31,7 @@ def _rows(found: Benchmark) -> list[tuple[str, str]]:
     scaling = found.two_worker_scaling
     return [
         ("decoder alone, (3,15) code", edges(found.edge_updates_per_s)),
+        (f"  frames side by side: {found.frames_abreast}", edges(found.abreast_edge_updates_per_s)),
         ("  the ldpc package", edges(found.ldpc_edge_updates_per_s)),
         (f"{CHAIN_PRESET} chain, fixed", bits(found.coded_bits_per_s)),
         ("  of what its edge updates allow", f"{found.edge_bound_share:.0%}"),

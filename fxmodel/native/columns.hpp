@@ -3,8 +3,8 @@
 // A column stays at the rotation at which it was last written, which is noted at its end, so only
 // reading has to rotate. That is a permute instruction where the column fits two registers.
 // Otherwise it is an unaligned load, for which each column is followed by a copy of its first
-// vector. Frames side by side can make all shifts whole groups of vectors. Such columns are
-// `aligned`: they need neither note nor copy, and lie at rotation 0.
+// vector. Frames side by side can make every shift whole vectors. If columns are then written only
+// with no shift, they are `aligned`, and need neither note nor copy.
 #pragma once
 
 #include "register_columns.hpp"
@@ -52,10 +52,10 @@ class Columns {
     }
   };
 
-  Columns(Arena& arena, size_t count, const CodePlan& code)
-      : aligned_(code.circulant == code.frames || code.frames % (kGroup * kLanes) == 0),
-        chunks_((chunks_of<V>(code.circulant) + kGroup - 1) / kGroup * kGroup),
-        lanes_(aligned_ ? chunks_ * kLanes : code.circulant) {
+  Columns(Arena& arena, size_t count, int lanes, bool aligned)
+      : aligned_(aligned),
+        chunks_((chunks_of<V>(lanes) + kGroup - 1) / kGroup * kGroup),
+        lanes_(aligned ? chunks_ * kLanes : lanes) {
     const int ended = lanes_ + (Permuted ? 0 : kLanes) + sizeof(int32_t) / sizeof(T);
     pitch_ = aligned_ ? chunks_ : max(chunks_, chunks_of<V>(ended));
     if (count * pitch_ > UINT32_MAX / kUnits) throw std::bad_alloc();
@@ -127,12 +127,8 @@ class Columns {
   }
 
   FX_INLINE void put(V* column, int shift, int chunk, V v) const {
-    if (aligned()) {
-      column[shift ? starts_[shift + chunk * kLanes] / kLanes : chunk] = v;
-      return;
-    }
     column[chunk] = v;
-    if (chunk) return;
+    if (chunk || aligned()) return;
     if (repeats()) store(reinterpret_cast<T*>(column) + lanes_, v);
     rotation(column) = shift;
   }

@@ -23,8 +23,8 @@ class Encoder {
         frames_(plan.code.frames),
         columns_(plan.code.columns),
         history_(plan.code.memory * columns_),
-        bits_(arena, history_ + size_t(max(plan.steady.span, plan.tail.span)) * columns_,
-              plan.code),
+        bits_(arena, history_ + size_t(max(plan.steady.span, plan.tail.span)) * columns_, lanes_,
+              lanes_ == frames_ || frames_ % kBytes == 0),
         column_(arena.take<Bytes>(bits_.chunks())) {
     size_t checks = 0;
     for (int last = 0; last < 2; ++last) {
@@ -123,7 +123,7 @@ class Encoder {
     const Bits bits = bits_;
     Bytes* column = column_;
     for (int equation = 0; equation < stage.peeled; ++equation) {
-      const Tap solved = stage.terms[stage.starts[equation]];
+      const Tap solved = stage.terms[stage.starts[equation]];  // with no shift
       for (int chunk = 0; chunk < bits.chunks(); ++chunk) {
         column[chunk] = value(bits, stage, equation, chunk) ^ bits.read(solved)[chunk];
       }

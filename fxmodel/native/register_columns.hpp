@@ -32,11 +32,8 @@ class RegisterColumns {
     FX_INLINE V operator[](int) const { return words; }
   };
 
-  RegisterColumns(Arena& arena, size_t count, const CodePlan& code)
-      : aligned_(code.circulant == code.frames),
-        words_(arena.take<V>(count)),
-        permutations_(arena.take<V>(2 * code.circulant)) {
-    const int lanes = code.circulant;
+  RegisterColumns(Arena& arena, size_t count, int lanes, bool aligned)
+      : aligned_(aligned), words_(arena.take<V>(count)), permutations_(arena.take<V>(2 * lanes)) {
     for (int turn = 0; turn < lanes; ++turn) {
       for (int lane = 0; lane < kWidth<V>; ++lane) {
         permutations_[2 * turn][lane] = (lane + turn) % lanes;

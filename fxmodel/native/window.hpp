@@ -39,11 +39,10 @@ class Window final : public Receiver {
         step_bits_(plan.link.steps * plan.link.step_bits),
         inner_bits_(plan.link.steps * plan.link.inner_bits),
         arithmetic_(plan.arithmetic, lanes_),
-        totals_(arena_, size_t(slots_) * columns_, plan.code),
-        frozen_(arena_, plan.arithmetic.flooding ? size_t(slots_) * columns_ : 0, plan.code),
-        excess_{totals_,
-                Totals(arena_, plan.code.wide.empty() ? 0 : size_t(slots_) * columns_, plan.code),
-                T(plan.arithmetic.kept), arena_.take<V>(2 * totals_.chunks())},
+        totals_(new_columns(true)),
+        frozen_(new_columns(plan.arithmetic.flooding)),
+        excess_{totals_, new_columns(!plan.code.wide.empty()), T(plan.arithmetic.kept),
+                arena_.take<V>(2 * totals_.chunks())},
         limits_(arena_.take<T>(size_t(slots_) * columns_)),
         wiring_(arena_, plan.checks, for_checks(totals_)),
         decoder_(arena_, plan.checks,
@@ -177,6 +176,11 @@ class Window final : public Receiver {
     return reinterpret_cast<T*>(vectors + lane / kWidth<V> * count + index)[lane % kWidth<V>];
   }
   FX_INLINE T& at(V* edges, int lane, int index) const { return at(edges, lane, index, stored_); }
+
+  Totals new_columns(bool used) {
+    const bool aligned = plan_.checks.circulant == frames_;
+    return {arena_, used ? size_t(slots_) * columns_ : 0, lanes_, aligned};
+  }
 
   // Columns as `plan.checks` numbers them.
   Totals for_checks(Totals columns) const {

@@ -88,6 +88,16 @@ def test_circulants_written_out_give_the_same(seed, draw_design, each_set, large
         assert counts[::7] == [engine.run_frames(*point, [it])[0] for it in range(0, 127, 7)], name
 
 
+@pytest.mark.parametrize("preset", ["tiny", "tiny-block", "block-gray"])
+def test_presets_written_out_count_the_same(preset, each_set, large_cache):
+    point = load_design(preset), "fixed", 4.5, 1
+    alone = [engine.run_frames(*point, [number])[0] for number in range(0, 64, 9)]
+    assert any(it.bit_errors for it in alone)
+    for name in each_set():
+        assert choose_abreast(*point[:2], 64).written_out or name == "avx512"
+        assert engine.run_frames(*point, range(64))[::9] == alone, name
+
+
 @pytest.mark.parametrize(
     ("keys", "model", "wanted", "expected"),
     [

@@ -47,11 +47,12 @@ def test_runs_of_rows_of_one_degree(degree, use_code, each_set):
 
 
 @pytest.mark.parametrize("circulant", [1, 7, 50, 64, 100])
-@pytest.mark.parametrize("shared", [1, 2])
-def test_a_staircase_reads_what_the_row_before_wrote(circulant, shared, use_code, each_set):
+@pytest.mark.parametrize("staircase", [True, False])
+def test_a_row_reads_what_the_one_before_wrote(circulant, staircase, use_code, each_set):
     """A run hands on one column, and only if that is one group of vectors."""
     random = np.random.default_rng(circulant)
-    columns = [[*range(2 * row, 2 * row + 2 + shared), 30 + row] for row in range(12)]
+    shared = [[row, row + 1] if staircase else random.permutation(5)[:3] for row in range(12)]
+    columns = [[*some, 13 + row, 30 + row] for row, some in enumerate(shared)]
     rows = [[(0, column, random.integers(circulant)) for column in row] for row in columns]
     use_code(code_from_rows(circulant, 42, rows))
     design = load_design("tiny-block", {"receiver.iterations": 3, "link.mapping": "none"})
