@@ -13,7 +13,7 @@ from fxmodel.receiver.arithmetic import check_model
 from fxmodel.receiver.settings import tune
 
 _MOST_FRAMES = 64  # `kMostFrames`, and the most lanes that AVX-512 rotates in registers
-_MOST_BITS = 1 << 22  # in all their windows; each takes some 15 bytes
+_MOST_BITS = 1 << 22  # in all their windows; each takes some 18 bytes
 _FEWEST_FRAMES = 8  # with Z = 1, fewer are about as quick one by one, and smaller
 _CACHES = Path("/sys/devices/system/cpu/cpu0/cache")
 _ASSUMED_CACHE_BYTES = 2 << 20
@@ -24,23 +24,24 @@ class Abreast(NamedTuple):
     """Where the frames alone fill the two vectors that a loop takes, nothing has to rotate.
 
     The decoder can then take the circulants `written_out` as single checks, if it is layered and no
-    row holds a column twice. That is nearly twice as fast, while it all stays in the cache.
+    row holds a column twice. That pays if they would leave lanes idle, and it all fits the cache.
     """
 
     frames: int
     written_out: bool = False
 
 
+def _share_bytes(level: Path) -> int:
+    kibibytes = int((level / "size").read_text().removesuffix("K\n"))
+    processors = int((level / "shared_cpu_map").read_text().replace(",", ""), 16).bit_count()
+    return 1024 * kibibytes // processors
+
+
 @cache
 def cache_bytes() -> int:
     """One processor's share of the largest cache."""
     try:
-        return max(
-            int((level / "size").read_text().removesuffix("K\n"))
-            * 1024
-            // int((level / "shared_cpu_map").read_text().replace(",", ""), 16).bit_count()
-            for level in _CACHES.glob("index*")
-        )
+        return max(map(_share_bytes, _CACHES.glob("index*")))
     except (OSError, ValueError, ZeroDivisionError):
         return _ASSUMED_CACHE_BYTES
 
@@ -53,14 +54,16 @@ def _choices(design: Design, link: Link, model: str, loop_bytes: int, room: int)
         return [Abreast(1)]
     lanes, window = loop_bytes // plan["arithmetic"]["word_bytes"], design.receiver.window
     bits = code.columns * code.circulant * (window + code.memory)
-    frames = min(min(lanes, _MOST_FRAMES) // code.circulant, _MOST_BITS // bits)
+    frames = max(min(min(lanes, _MOST_FRAMES) // code.circulant, _MOST_BITS // bits), 1)
     if code.circulant == 1:
         return [Abreast(frames if frames >= _FEWEST_FRAMES else 1)]
-    words = code.taps.size * window + bits * _WORDS_A_BIT
     can = lanes <= _MOST_FRAMES and code.max_repeats == 1 and not plan["arithmetic"]["flooding"]
+    idle = code.circulant * frames % lanes > 0
+    fits = (code.taps.size * window + bits * _WORDS_A_BIT) * loop_bytes <= room
     # Frames that stop early wait for the slowest. Sum-product is bound by its arithmetic.
-    pays = words * loop_bytes <= room and not plan["early_stop"] and model != "reference"
-    return [Abreast(max(frames, 1))] + [Abreast(lanes, True)] * (can and pays)
+    if can and idle and fits and not plan["early_stop"] and model != "reference":
+        return [Abreast(frames), Abreast(lanes, written_out=True)]
+    return [Abreast(frames)]
 
 
 def choose_abreast(design: Design, model: str, wanted: int | None = None) -> Abreast:

@@ -69,7 +69,7 @@ def totals_abreast(design, model, settings, samples, way):
 
 @pytest.mark.parametrize("seed", range(48))
 def test_circulants_written_out_give_the_same(seed, draw_design, each_set, large_cache):
-    model, circulant = ("fixed", "fixed", "float")[seed % 3], (2, 7, 50, 64, 65, 131, 9)[seed % 7]
+    model, circulant = ("fixed", "fixed", "float")[seed % 3], (3, 7, 50, 63, 65, 131, 9)[seed % 7]
     keys = {"receiver.early_stop": False, "receiver.schedule": "layered"}
     for draw in count(4000 + 100 * seed):
         design, esn0_db = draw_design(draw, FIXED_LINKS[seed // 3 % 8], circulant, **keys)
@@ -105,6 +105,7 @@ def test_presets_written_out_count_the_same(preset, each_set, large_cache):
         ({}, "fixed", 62, Abreast(32, True)),
         ({}, "fixed", 33, Abreast(2)),
         ({}, "fixed", 1, Abreast(1)),
+        ({"code.circulant": 16, "code.length": 480}, "fixed", None, Abreast(2)),
         ({"format.message_bits": 8}, "fixed", None, Abreast(16, True)),
         ({"receiver.early_stop": True}, "fixed", None, Abreast(2)),
         ({"receiver.schedule": "layered"}, "float", None, Abreast(8, True)),
