@@ -6,7 +6,8 @@
 #endif
 
 // Every standard header is included here, before an instruction set is switched on, so that no
-// function that the linker may share between the sets holds an instruction of one of them.
+// function that the linker may share between the sets holds an instruction of one of them. So
+// no standard function may take or return a vector by value, which clang refuses.
 #include <algorithm>
 #include <array>
 #include <cmath>

@@ -99,7 +99,9 @@ class RingDetectors {
       for (int group = 0; group < groups_; ++group, outputs += helix.pitch()) {
         V *total = bit(totals_, group, index), *detected = bit(detected_, group, index);
         for (size_t chunk = 0; chunk < helix.chunks; ++chunk) {
-          total[chunk] += outputs[chunk] - std::exchange(detected[chunk], outputs[chunk]);
+          const V output = outputs[chunk];
+          total[chunk] += output - detected[chunk];
+          detected[chunk] = output;
         }
         helix.close(total);
       }
