@@ -15,6 +15,7 @@ import numpy as np
 from fxmodel import rng
 from fxmodel.codes.alist import format_alist
 from fxmodel.codes.code import Code
+from fxmodel.codes.matrix import ones_of_code
 from fxmodel.design.file import load_design
 from fxmodel.design.overrides import change_design
 from fxmodel.design.spec import MODELS, Design
@@ -77,10 +78,10 @@ def shuffled_designs(folder: Path) -> tuple[Design, Design]:
     """That code with Z = 64, and its matrix with rows and columns shuffled, saved in `folder`."""
     design = change_design(regular_design(), {"code.circulant": 64, "code.length": SHUFFLED_LENGTH})
     code = build_link(design).code
-    checks = code.edge_rows[:, None] * code.circulant + np.arange(code.circulant)
-    rows = rng.permutation(1, code.rows * code.circulant)[checks.ravel()]
+    checks, bits = ones_of_code(code)
+    rows = rng.permutation(1, code.rows * code.circulant)[checks]
     edges = np.zeros((len(rows), 3), int)
-    edges[:, 1] = rng.permutation(2, SHUFFLED_LENGTH)[code.taps.ravel()]
+    edges[:, 1] = rng.permutation(2, SHUFFLED_LENGTH)[bits]
     path = folder / "shuffled.alist"
     path.write_text(format_alist(Code.from_edges(1, SHUFFLED_LENGTH, rows, edges)))
     return design, load_design(path, _COHERENT)
@@ -135,8 +136,8 @@ def _ldpc_job(design: Design) -> Job | None:
 
     link = build_link(design)
     code, llrs = link.code, link.interleaver.deinterleave(_noisy_frame(design, "float")[:1]).ravel()
-    checks = code.edge_rows[:, None] * code.circulant + np.arange(code.circulant)
-    matrix = csr_matrix((np.ones(checks.size, np.uint8), (checks.ravel(), code.taps.ravel())))
+    checks, bits = ones_of_code(code)
+    matrix = csr_matrix((np.ones(checks.size, np.uint8), (checks, bits)))
     decoder = BpDecoder(
         matrix,
         error_channel=(1 / (1 + np.exp(np.abs(llrs)))).tolist(),

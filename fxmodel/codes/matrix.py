@@ -21,7 +21,7 @@ def unroll(code: Code, positions: int) -> Code:
 
 
 def ones_of_code(code: Code) -> tuple[np.ndarray, np.ndarray]:
-    """The row and the column of each one in a block code's matrix."""
+    """The row and the column of each one in a position's checks. Columns are as in `taps`."""
     row = code.edge_rows[:, None] * code.circulant + np.arange(code.circulant)
     return row.ravel(), code.taps.ravel()
 

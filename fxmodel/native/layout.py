@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from fxmodel.codes.code import Code
+from fxmodel.codes.matrix import ones_of_code
 from fxmodel.errors import FxError
 from fxmodel.link.interleaver import FILLER
 from fxmodel.link.link import Link
@@ -54,11 +55,11 @@ def lay_out(link: Link, ring: bool) -> Layout:
 
 def _written_out(code: Code) -> Code:
     """The same checks in the same order, with Z = 1."""
-    z = code.circulant
-    rows = code.edge_rows[:, None] * z + np.arange(z)
-    positions, bits = np.divmod(code.taps.ravel(), code.columns * z)
+    rows, taps = ones_of_code(code)
+    size = code.columns * code.circulant
+    positions, bits = np.divmod(taps, size)
     edges = np.column_stack([code.memory - positions, bits, np.zeros_like(bits)])
-    return Code.from_edges(1, code.columns * z, rows.ravel(), edges)
+    return Code.from_edges(1, size, rows, edges)
 
 
 @lru_cache(maxsize=8)
