@@ -26,7 +26,7 @@ class Decoder {
     }
     const size_t words = size_t(degree) * totals_.chunks() + kWidth<Vector<T>> / kWidth<V>;
     for (V** array : {&read_, &incoming_, &outgoing_}) *array = arena.take<V>(words);
-    work_ = arena.take<V>(3 * words + totals_.chunks());
+    work_ = arena.take<V>(3 * words);
     loud_ = arena.take<Mask<V>>(totals_.chunks());
   }
 

@@ -100,7 +100,7 @@ FX_INLINE V every_other(V a, V b) {
 // Ask for memory that will soon be read. Any address will do.
 template <class V>
 FX_INLINE void prefetch(const V* address) {
-  if constexpr (kWidth < V >> 1) __builtin_prefetch(address);
+  if constexpr (kWidth<V> != 1) __builtin_prefetch(address);
 }
 
 // GCC often makes a comparison and a blend of a float's min or max, though AVX-512 has both.
